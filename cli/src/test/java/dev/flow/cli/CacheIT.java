@@ -104,6 +104,7 @@ record Square(int size) implements Shape {}
   /** Uses real sources and files. {@code CachePropertyTest} covers the wiring. */
   @ParameterizedTest
   @ValueSource(longs = {1, 2})
+  @Slow
   void afterRandomEditsToSourceACachedRunEqualsAForcedOne(long seed) {
     Random random = new Random(seed);
     int[] constants = new int[16];

@@ -20,6 +20,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * Tests tasks that run in containers. Charliecloud, Apptainer and Podman run for real. A script
  * that records its arguments stands in for Docker, and for runtimes with GPUs.
  */
+@Slow
 class ContainerIT {
   private static final String READS_IN_CONTAINER =
       """

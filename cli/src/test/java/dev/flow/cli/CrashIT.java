@@ -107,6 +107,7 @@ class CrashIT {
   }
 
   @Test
+  @Slow
   void killingWorkersAndTheDispatcherAtRandomStillReachesTheRightTotal() {
     // The last call cannot end before the killing has, so every kill hits a run in progress.
     project.workflow(

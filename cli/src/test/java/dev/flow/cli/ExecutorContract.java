@@ -168,6 +168,7 @@ abstract class ExecutorContract {
   }
 
   @Test
+  @Slow
   void variantCallingAlignsOnlyAnAddedRowAndGivesTheSameRecordsAsBash() {
     Programs.require("bwa", "samtools", "bcftools");
     String data = "/usr/share/doc/bowtie2/examples";

@@ -128,6 +128,7 @@ class ExternalChildrenIT {
   }
 
   @Test
+  @Slow
   void aChildRunHasItsOwnClassesAndIsRetriedAndCancelledWithItsParent() {
     project.write(
         "other/Other.java",
@@ -215,6 +216,7 @@ class ExternalChildrenIT {
   }
 
   @Test
+  @Slow
   void aChildRunInheritsTheSettingsOfItsParentAndOfARetry() {
     project.write(
         "other/Other.java",

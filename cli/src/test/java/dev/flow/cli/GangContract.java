@@ -56,6 +56,7 @@ abstract class GangContract {
         "ctx.shell(\"kill -STOP {}\", ProcessHandle.current().pid());|HEARTBEAT|rank 1: sent no heartbeat for 6s",
         "ctx.shell(\"kill -9 {}\", ProcessHandle.current().pid());|EXIT|rank 1: its worker was killed by signal 9"
       })
+  @Slow
   void whenOneRankFailsAllEndAndStartAgainUpToRestarts(String fault, String cause, String message) {
     project.workflow(
         """

@@ -9,6 +9,7 @@ import org.junit.jupiter.api.Test;
 class LocalChildCallsIT extends ChildCallsContract {
 
   @Test
+  @Slow
   void fibFinishesWithOneActiveWorkerAndFewProcesses() {
     project.workflow(
         """

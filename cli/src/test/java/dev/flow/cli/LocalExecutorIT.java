@@ -162,6 +162,7 @@ class LocalExecutorIT extends ExecutorContract {
   }
 
   @Test
+  @Slow
   void aHundredMegabyteValueAndFiveMillionElementsAreWithinTheLimits() {
     project.workflow(
         """

@@ -147,6 +147,7 @@ class PageIT {
   }
 
   @Test
+  @Slow
   void thePageAndItsReportShowTheSameViews() {
     project.workflow(SWEEP);
     project.submit().expect(0);

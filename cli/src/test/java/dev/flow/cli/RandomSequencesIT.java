@@ -31,6 +31,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  *
  * <p>{@code -Dflow.seeds=FROM..TO} chooses the sequences.
  */
+@Slow
 class RandomSequencesIT {
   private static final int STEPS = 4;
   private static final List<String> SAMPLES = List.of("a", "b", "c");

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Tag;
 
 /**
  * Marks a test that runs only with {@code -Dslow}, as {@code .ci/run} does. Such a test waits long
- * for a scheduler, or builds or installs a whole Flow or Maven project.
+ * for a scheduler, builds or installs a whole Flow, or starts a great many processes.
  */
 @Tag("slow")
 @Retention(RetentionPolicy.RUNTIME)

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Follows the tutorial to its end, on a real Slurm. */
+@Slow
 class TutorialIT {
   @RegisterExtension static final SlurmSandbox SLURM = new SlurmSandbox();
   @RegisterExtension final Project project = new Project();
