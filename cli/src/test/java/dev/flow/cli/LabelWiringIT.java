@@ -8,6 +8,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Groups, joins, filters and conditions, through real commands and workers. */
 class LabelWiringIT {
@@ -122,6 +124,43 @@ class LabelWiringIT {
     project.takeExecuted();
     project.flow("retry", "last", "--task", "align:P2").expect(1);
     assertThat(project.takeExecuted()).containsExactly("b", "P2N", "P2");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"align:P2N", "align:1", "align[P2/P2N/NORMAL/L1]"})
+  void aRetryOfOneSampleLeavesAnotherPatientsFailureAlone(String selection) {
+    workflow(COHORT);
+    Stream.of("b", "P1N").forEach(call -> project.write("break-" + call, ""));
+    submit().expect(1);
+    Stream.of("b", "P1N").forEach(call -> project.delete("break-" + call));
+    project.takeExecuted();
+
+    project.flow("retry", "last", "--task", selection).expect(1);
+
+    assertThat(project.takeExecuted()).containsExactly("b", "P2N", "P2");
+  }
+
+  @Test
+  void aZippedOptionalMustAgreeOnLabelsAndAddsThemUnlessItMayBeOff() {
+    workflow(
+        """
+        record Sample(@Label String sample) {}
+        @Job List<Sample> forward() { return List.of(new Sample("A"), new Sample("B"), new Sample("C")); }
+        @Job List<Sample> backward() { return List.of(new Sample("C"), new Sample("B"), new Sample("A")); }
+        @Array String align(@Result("forward") Sample s) { return s.sample(); }
+        @Array String qc(@Result("backward") Sample s) { return s.sample(); }
+        @Array(when = "deep") String deepQc(@Result("backward") Sample s, boolean deep) { return s.sample(); }
+        @Array String always(@Result("align") Optional<String> bam, @Result("qc") Optional<String> qc, @Label String sample) { return sample; }
+        @Array String maybe(@Result("align") String bam, @Result("deepQc") Optional<String> qc) { return bam + qc.orElse("-"); }
+        """);
+
+    CommandResult on = project.flow("submit", "--deep", "--json").expect(1);
+    assertThat(Stream.of("always", "maybe").map(task -> on.task(task).get("failed").asInt()))
+        .containsExactly(2, 2);
+    assertThat(project.result("maybe:B")).isEqualTo("[\"BB\"]");
+
+    project.flow("submit", "--only", "maybe").expect(0);
+    assertThat(project.result("maybe:A")).isEqualTo("[\"A-\"]");
   }
 
   @Test

@@ -18,6 +18,7 @@ import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.submit.FlagArgumentReader;
+import dev.flow.internal.submit.RetriedCalls;
 import dev.flow.internal.submit.Rollback;
 import dev.flow.internal.submit.TaskLookup;
 import dev.flow.internal.value.FlagInput;
@@ -34,7 +35,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 
 /**
  * Prepares a retry: takes the lease of a run that has ended or stalled, and gives the run a new
@@ -170,7 +170,7 @@ final class RunRetrier {
             request.verify(),
             excludedTasks(graph),
             earlier.policy().forcedCalls(),
-            retriedCalls()));
+            retriedCalls(graph)));
   }
 
   /**
@@ -189,10 +189,18 @@ final class RunRetrier {
         definition, given, earlier.workingDir(), FLAGS_ADVICE, host.warnings());
   }
 
-  private List<String> retriedCalls() {
-    return request.tasks().stream().anyMatch(text -> CallReference.parse(text).call().isPresent())
-        ? List.copyOf(new TreeSet<>(request.tasks()))
-        : List.of();
+  private List<String> retriedCalls(Graph graph) {
+    if (request.tasks().stream().allMatch(text -> CallReference.parse(text).call().isEmpty())) {
+      return List.of();
+    }
+    try (RunReader reader = RunReader.open(folder)) {
+      RetriedCalls calls = new RetriedCalls(reader, new GraphLabels(graph));
+      return request.tasks().stream()
+          .flatMap(text -> calls.spellOut(text).stream())
+          .distinct()
+          .sorted()
+          .toList();
+    }
   }
 
   /** The tasks that the retry leaves out. */

@@ -35,7 +35,7 @@ public final class RunSelection {
   private final UnmatchedSelectors unmatched = new UnmatchedSelectors();
   private final Map<String, String> offByFlags = new HashMap<>();
   private final Map<String, Set<Selector>> needed;
-  // For each task that a retry of some calls lets run, the calls that it lets run.
+  // For each task that a retry of some calls lets run, the calls related to those of other tasks.
   private final Map<String, Set<Selector>> relatedToRetried = new HashMap<>();
 
   /**
@@ -60,15 +60,19 @@ public final class RunSelection {
     }
     RelatedCalls related = new RelatedCalls(labels);
     this.needed = only.isEmpty() ? Map.of() : related.upstreamOf(only, offByFlags::containsKey);
-    if (!retried.isEmpty()) {
-      Stream.of(related.upstreamOf(retried, any -> false), related.downstreamOf(retried))
-          .forEach(
-              bounds ->
-                  bounds.forEach(
-                      (task, bound) ->
-                          relatedToRetried
-                              .computeIfAbsent(task, first -> new HashSet<>())
-                              .addAll(bound)));
+    retried.keySet().forEach(task -> addRelatedToRetried(task, related));
+  }
+
+  private void addRelatedToRetried(String selected, RelatedCalls related) {
+    Map<String, List<CallSelector>> calls =
+        Map.of(selected, retried.getOrDefault(selected, List.of()));
+    for (Map<String, Set<Selector>> bounds :
+        List.of(related.upstreamOf(calls, any -> false), related.downstreamOf(calls))) {
+      bounds.forEach(
+          (task, bound) ->
+              relatedToRetried
+                  .computeIfAbsent(task, first -> new HashSet<>())
+                  .addAll(task.equals(selected) ? Set.of() : bound));
     }
   }
 
@@ -148,10 +152,8 @@ public final class RunSelection {
     if (related == null) {
       return false;
     }
-    List<CallSelector> own = retried.getOrDefault(task, List.of());
-    // Each bound takes in the task's own selectors, but loosely: an index says nothing of labels.
-    return (!own.isEmpty() && retried.size() == 1)
-        ? own.stream().noneMatch(selector -> selector.test(index, labels) == Selector.Match.YES)
-        : related.stream().noneMatch(selector -> selector.mayMatch(labels));
+    return retried.getOrDefault(task, List.of()).stream()
+            .noneMatch(selector -> selector.test(index, labels) == Selector.Match.YES)
+        && related.stream().noneMatch(selector -> selector.mayMatch(labels));
   }
 }

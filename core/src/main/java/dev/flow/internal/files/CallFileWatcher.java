@@ -7,6 +7,7 @@ import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,7 +24,7 @@ public final class CallFileWatcher {
   private final String task;
   private final List<FileRef> inputs;
   private final List<FileTreeListing> listingsBeforeCall;
-  private final long startedMillis = System.currentTimeMillis();
+  private final Instant started = Instant.now();
 
   /**
    * Lists the input files before the call starts.
@@ -121,17 +122,16 @@ public final class CallFileWatcher {
     }
     Set<Path> given =
         inputs.stream().map(file -> stamper.pathOf(file).normalize()).collect(Collectors.toSet());
+    RunDirWrites.Period call = RunDirWrites.Period.of(started, Instant.now());
     return shared.stream()
         .filter(path -> !PathContainment.isWithin(path, given))
         .map(path -> FileTreeListing.Entry.of("", path))
-        .filter(
-            entry ->
-                entry.kind() == FileTreeListing.Kind.FILE
-                    && entry.changed().toEpochMilli() >= startedMillis)
+        .filter(entry -> entry.kind() == FileTreeListing.Kind.FILE)
         .map(
             entry ->
                 new FileProblemsAndWrites.FileWrite(
                     entry.path().toString(), RunDirWrites.nanosOf(entry.changed())))
+        .filter(write -> write.changeTime() >= call.earliestChangeTime(write.changeTime()))
         .toList();
   }
 }

@@ -20,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  * {@code b.sample}.
  */
 public final class CallLayout {
-  static final CallLayout NONE = new CallLayout(LabelSchema.NONE, List.of());
+  static final CallLayout NONE = new CallLayout(LabelSchema.NONE, List.of(), List.of());
 
   private final LabelSchema schema;
   private final List<String> names;
   // For each label, the elements that have it. The first is preferred, and the others equal it.
   private final List<List<Origin>> origins;
+  // For each declared label that several zipped inputs have, the elements that must agree on it.
+  private final List<List<Origin>> compared;
 
   /**
    * A label of one input's elements.
@@ -34,10 +36,11 @@ public final class CallLayout {
    */
   private record Origin(int input, String parameter, LabelSchema.Spec spec) {}
 
-  private CallLayout(LabelSchema schema, List<List<Origin>> origins) {
+  private CallLayout(LabelSchema schema, List<List<Origin>> origins, List<List<Origin>> compared) {
     this.schema = schema;
     this.names = schema.names();
     this.origins = origins;
+    this.compared = compared;
   }
 
   /**
@@ -59,9 +62,22 @@ public final class CallLayout {
     }
     List<LabelSchema.Spec> specs = new ArrayList<>();
     List<List<Origin>> origins = new ArrayList<>();
+    List<List<Origin>> compared = new ArrayList<>();
     byName.forEach(
-        (name, all) -> {
-          if (task.kind() == Task.Kind.CROSS && all.size() > 1) {
+        (name, having) -> {
+          List<Origin> agreeing = zipped(having);
+          if (task.kind() == Task.Kind.ZIP && agreeing.size() > 1) {
+            checkTypes(having, onConflict);
+            compared.add(agreeing);
+          }
+          List<Origin> all =
+              having.stream().filter(origin -> inputs.get(origin.input()).addsLabels()).toList();
+          if (all.isEmpty()) {
+            dropped.put(
+                name,
+                "%s is an Optional that may be off, so it adds no labels. Give it joinBy, or take the label from another parameter."
+                    .formatted(having.get(0).parameter()));
+          } else if (task.kind() == Task.Kind.CROSS && all.size() > 1) {
             List<String> renamed = all.stream().map(each -> each.parameter() + "." + name).toList();
             dropped.put(
                 name,
@@ -72,19 +88,19 @@ public final class CallLayout {
               origins.add(List.of(all.get(i)));
             }
           } else {
-            List<Origin> agreeing = zipped(all, onConflict);
-            specs.add(agreeing.get(0).spec());
-            origins.add(agreeing);
+            List<Origin> preferred = zipped(all);
+            specs.add(preferred.get(0).spec());
+            origins.add(preferred);
           }
         });
     return new CallLayout(
         new LabelSchema(
             specs, dropped, inputs.stream().allMatch(input -> input.delivered().isReliable())),
-        origins);
+        origins,
+        compared);
   }
 
-  /** The declared ones among labels of one name, the earliest known first, or else the first. */
-  private static List<Origin> zipped(List<Origin> all, BiConsumer<String, String> onConflict) {
+  private static void checkTypes(List<Origin> all, BiConsumer<String, String> onConflict) {
     List<Origin> declared = all.stream().filter(origin -> origin.spec().isDeclared()).toList();
     for (Origin origin : declared) {
       Origin first = declared.get(0);
@@ -100,6 +116,11 @@ public final class CallLayout {
                     origin.parameter()));
       }
     }
+  }
+
+  /** The declared ones among labels of one name, the earliest known first, or else the first. */
+  private static List<Origin> zipped(List<Origin> all) {
+    List<Origin> declared = all.stream().filter(origin -> origin.spec().isDeclared()).toList();
     return declared.isEmpty()
         ? List.of(all.get(0))
         : declared.stream()
@@ -138,20 +159,24 @@ public final class CallLayout {
 
   /** Whether several zipped parameters bring the same declared label. */
   public boolean canDisagree() {
-    return origins.stream().anyMatch(all -> all.size() > 1);
+    return !compared.isEmpty();
   }
 
   /** A failure message, if a call's elements are known to differ in a declared label. */
   public Optional<String> disagreementIn(List<Labels> elements) {
-    for (List<Origin> all : origins) {
+    for (List<Origin> all : compared) {
+      Origin leading = null;
+      Value first = null;
       for (Origin origin : all) {
-        Value first = valueAt(all.get(0), elements);
         Value other = valueAt(origin, elements);
-        if (first != null && other != null && !Labels.areEqual(first, other)) {
+        if (leading == null || first == null) {
+          leading = origin;
+          first = other;
+        } else if (other != null && !Labels.areEqual(first, other)) {
           return Optional.of(
               "its zipped parameters disagree: %1$s has %2$s=%3$s, and %4$s has %2$s=%5$s. To pair them by label, give one of them joinBy = \"%2$s\"."
                   .formatted(
-                      all.get(0).parameter(),
+                      leading.parameter(),
                       origin.spec().name(),
                       LabelValues.text(first),
                       origin.parameter(),

@@ -12,7 +12,10 @@ import java.util.stream.Stream;
  * @param elements the labels that the elements of all sources have
  * @param filter from {@code where}
  * @param keys the labels that the elements are grouped or joined by
- * @param delivered the labels that the input gives to the calls
+ * @param delivered the labels of what the input delivers to a call
+ * @param addsLabels whether the call gets those labels. It does not from an {@code Optional} that
+ *     may be off while another input makes the calls, since a call's labels must not depend on
+ *     that.
  * @param gaps present if some positions of the input may turn out to hold no element, because a
  *     label that a result supplies filters them out. Inputs with equal text have the same gaps.
  */
@@ -23,6 +26,7 @@ public record InputLabels(
     Selector filter,
     List<String> keys,
     LabelSchema delivered,
+    boolean addsLabels,
     Optional<String> gaps) {
   /** Whether the input takes only some of its sources' elements for a call, chosen by label. */
   public boolean selectsByLabel() {

@@ -48,6 +48,11 @@ public final class OffRules {
                 .formatted(task.attribute(Attribute.When.class).orElseThrow().selector()));
       }
     }
+    return reasonBySources(task, isOff);
+  }
+
+  /** Why a task is off because tasks that it needs are; empty if it is not. */
+  static Optional<String> reasonBySources(Task task, Predicate<String> isOff) {
     boolean hasNoCalls =
         task.inputs().stream()
             .filter(Input::makesCalls)

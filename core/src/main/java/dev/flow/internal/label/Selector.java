@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -76,6 +77,13 @@ public record Selector(List<Condition> conditions) {
       }
       return holds != isNegated;
     }
+
+    private String text() {
+      String negation = isNegated ? "!" : "";
+      return value
+          .map(each -> name + negation + "=" + LabelValues.text(each).replace(",", "\\,"))
+          .orElse(negation + name);
+    }
   }
 
   /**
@@ -99,6 +107,11 @@ public record Selector(List<Condition> conditions) {
     return new IllegalArgumentException(
         "\"%s\" is not a condition. Write NAME, !NAME, NAME=VALUE or NAME!=VALUE, with commas for \"and\"."
             .formatted(part));
+  }
+
+  /** The selector as a user would write it. */
+  public String text() {
+    return conditions.stream().map(Condition::text).collect(Collectors.joining(","));
   }
 
   public Match test(Labels labels) {

@@ -14,13 +14,15 @@ import java.util.Optional;
  * @param call the labels of its calls
  * @param result the labels of its calls' results, as elements
  * @param gaps see {@link InputLabels#gaps}
+ * @param mayBeOff whether a {@code when}, of this task or upstream, could switch the task off
  */
 public record TaskLabels(
     Task task,
     Map<String, InputLabels> inputs,
     CallLayout call,
     ElementLayout result,
-    Optional<String> gaps) {
+    Optional<String> gaps,
+    boolean mayBeOff) {
   public InputLabels of(Input input) {
     return Objects.requireNonNull(inputs.get(input.parameter()));
   }

@@ -59,7 +59,9 @@ final class TaskLabelsBuilder {
         inputs,
         call,
         new ElementLayout(call.schema(), fields, Optional.empty(), !task.isArray()),
-        gapsOfCalls(fanned));
+        gapsOfCalls(fanned),
+        task.attribute(Attribute.When.class).isPresent()
+            || OffRules.reasonBySources(task, this::mayBeOff).isPresent());
   }
 
   private InputLabels labelsOf(Input input) {
@@ -89,13 +91,23 @@ final class TaskLabelsBuilder {
     } else {
       delivered = elements;
     }
-    if (task.attribute(Attribute.EmptyIfOff.class, input).isPresent()
-        && isBesideOtherFannedInput(input)) {
-      // The calls keep their labels when this input is off.
-      delivered = LabelSchema.NONE;
-    }
+    boolean mayBeEmpty =
+        task.attribute(Attribute.EmptyIfOff.class, input).isPresent()
+            && OffRules.hasOnlyOffSources(input, this::mayBeOff)
+            && isBesideOtherFannedInput(input);
     return new InputLabels(
-        input, layouts, elements, filter, keys, delivered, gapsOf(input, elements, filter, keys));
+        input,
+        layouts,
+        elements,
+        filter,
+        keys,
+        delivered,
+        !mayBeEmpty,
+        gapsOf(input, elements, filter, keys));
+  }
+
+  private boolean mayBeOff(String source) {
+    return upstream.apply(source).mayBeOff();
   }
 
   private boolean isBesideOtherFannedInput(Input input) {

@@ -121,17 +121,20 @@ final class ExpectedTask {
   }
 
   private void combineLabels() {
-    if (fanned.size() > 1) {
-      fanned.replaceAll(
-          (input, elements) -> isOptional(input) ? elements.keeping(List.of()) : elements);
-    }
+
     List<String> gapsOfInputs =
         fanned.values().stream().map(ExpectedElements::gaps).distinct().toList();
     if (task.kind() == Task.Kind.CROSS) {
       List<String> all =
-          fanned.values().stream().flatMap(each -> each.isInherited().keySet().stream()).toList();
+          fanned.keySet().stream()
+              .filter(this::addsLabels)
+              .flatMap(input -> fanned.get(input).isInherited().keySet().stream())
+              .toList();
       fanned.replaceAll(
           (input, elements) -> {
+            if (!addsLabels(input)) {
+              return elements.keeping(List.of());
+            }
             Map<String, String> names = new HashMap<>();
             elements
                 .isInherited()
@@ -152,8 +155,9 @@ final class ExpectedTask {
       fanned.replaceAll((input, elements) -> elements.withoutGaps());
       readsAhead = true;
     }
-    fanned
-        .values()
+    fanned.keySet().stream()
+        .filter(this::addsLabels)
+        .map(fanned::get)
         .forEach(
             each ->
                 each.isInherited()
@@ -260,18 +264,20 @@ final class ExpectedTask {
 
   private void addCall(Map<Input, Element> row) {
     Map<String, String> labels = new HashMap<>();
-    boolean disagrees = false;
+    boolean disagrees =
+        row.values().stream()
+            .anyMatch(
+                one -> row.values().stream().anyMatch(other -> differInADeclaredLabel(one, other)));
     for (String name : isInherited.keySet()) {
       // An inherited label counts before one that a result supplies.
       List<Optional<String>> values =
           fanned.keySet().stream()
-              .filter(input -> fanned.get(input).isInherited().containsKey(name))
+              .filter(
+                  input -> addsLabels(input) && fanned.get(input).isInherited().containsKey(name))
               .sorted(Comparator.comparing(input -> !fanned.get(input).isInherited().get(name)))
               .map(input -> Optional.ofNullable(row.get(input).labels().get(name)))
               .toList();
       values.stream().limit(1).flatMap(Optional::stream).forEach(value -> labels.put(name, value));
-      disagrees |=
-          isDeclared(name) && values.stream().flatMap(Optional::stream).distinct().count() > 1;
     }
     List<Element> arguments =
         task.inputs().stream().map(input -> argumentOf(input, row, labels)).toList();
@@ -326,6 +332,33 @@ final class ExpectedTask {
   /** An automatic label has its parameter's name, which ends in a digit. */
   private static boolean isDeclared(String label) {
     return !Character.isDigit(label.charAt(label.length() - 1));
+  }
+
+  private static boolean differInADeclaredLabel(Element one, Element other) {
+    return one.labels().keySet().stream()
+        .anyMatch(
+            name ->
+                isDeclared(name)
+                    && other.labels().containsKey(name)
+                    && !one.labels().get(name).equals(other.labels().get(name)));
+  }
+
+  private boolean addsLabels(Input input) {
+    return !(isOptional(input)
+        && mayBeOff(input)
+        && task.inputs().stream().filter(Input::makesCalls).count() > 1);
+  }
+
+  private boolean mayBeOff() {
+    return task.attribute(Attribute.When.class).isPresent()
+        || task.inputs().stream().anyMatch(input -> mayBeOff(input) && !isOptional(input))
+        || (task.isArray()
+            && task.inputs().stream().filter(Input::makesCalls).allMatch(this::mayBeOff));
+  }
+
+  private boolean mayBeOff(Input input) {
+    return wired.containsKey(input)
+        && wired.get(input).sources.stream().allMatch(source -> source.mayBeOff());
   }
 
   private boolean isOptional(Input input) {

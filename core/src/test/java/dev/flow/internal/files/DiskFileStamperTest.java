@@ -54,6 +54,16 @@ class DiskFileStamperTest {
   }
 
   @Test
+  void aFileThatACallWritesAtOnceCountsAsWrittenAlthoughItsTimeLagsTheClock() throws IOException {
+    for (int call = 0; call < 50; call++) {
+      CallFileWatcher watcher = new CallFileWatcher(stamper, "task", List.of());
+      Path file = Files.writeString(dir.resolve("out" + call), "");
+
+      assertThat(watcher.observeAfterCall(stamper.stamp(valueOf(file))).written()).hasSize(1);
+    }
+  }
+
+  @Test
   void anEditThatKeepsTheSizeAndRestoresTheTimeIsSeen() throws IOException {
     Path file = write("a", "one");
     FileTime time = Files.getLastModifiedTime(file);

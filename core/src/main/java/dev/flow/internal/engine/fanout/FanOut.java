@@ -146,7 +146,8 @@ public final class FanOut {
 
   private boolean lacksLabel(ElementSource source, int input, int call) {
     LabelSchema delivered = fanned.get(input).delivered();
-    return delivered.hasLate()
+    return fanned.get(input).addsLabels()
+        && delivered.hasLate()
         && !source.labelsAt(positionIn(input, call)).select(delivered.names()).areAllKnown();
   }
 
