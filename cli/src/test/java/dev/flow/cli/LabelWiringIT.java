@@ -149,7 +149,7 @@ class LabelWiringIT {
         @Job List<Sample> backward() { return List.of(new Sample("C"), new Sample("B"), new Sample("A")); }
         @Array String align(@Result("forward") Sample s) { return s.sample(); }
         @Array String qc(@Result("backward") Sample s) { return s.sample(); }
-        @Array(when = "deep") String deepQc(@Result("backward") Sample s, boolean deep) { return s.sample(); }
+        @Job(when = "deep") @Array String deepQc(@Result("backward") Sample s, boolean deep) { return s.sample(); }
         @Array String always(@Result("align") Optional<String> bam, @Result("qc") Optional<String> qc, @Label String sample) { return sample; }
         @Array String maybe(@Result("align") String bam, @Result("deepQc") Optional<String> qc) { return bam + qc.orElse("-"); }
         """);

@@ -77,7 +77,7 @@ class WrongValuesIT {
     project.write("break-right2", "");
 
     assertThat(project.flow("submit", "--n", "1,2,3").expect(1).err())
-        .contains("l lacks the items of left[0], and r lacks the items of right[1]");
+        .contains("l lacks the items of left[1], and r lacks the items of right[2]");
     assertThat(project.result("own")).isEqualTo("[\"a2a2\",\"b2b2\",\"a3a3\",\"b3b3\"]");
   }
 

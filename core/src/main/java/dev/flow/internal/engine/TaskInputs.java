@@ -7,6 +7,7 @@ import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.KnownElements;
 import dev.flow.internal.engine.fanout.LabelJoin;
+import dev.flow.internal.engine.fanout.LostCall;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.engine.fanout.ZipAlignment;
 import dev.flow.internal.label.ElementLayout;
@@ -14,7 +15,6 @@ import dev.flow.internal.label.InputLabels;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.OffRules;
 import dev.flow.internal.label.TaskLabels;
-import dev.flow.internal.model.CallId;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -243,7 +243,7 @@ final class TaskInputs {
    * The upstream calls that returned no list, so that their items are absent from this task's
    * calls, with no gap to mark the place.
    */
-  List<CallId> lostUpstreamCalls() {
+  List<LostCall> lostUpstreamCalls() {
     return task.inputs().stream()
         .flatMap(input -> lossesOf(input.parameter()).all().stream())
         .distinct()
@@ -251,8 +251,8 @@ final class TaskInputs {
   }
 
   private ZipAlignment.LostCalls lossesOf(String parameter) {
-    List<CallId> own = new ArrayList<>();
-    List<CallId> inherited = new ArrayList<>();
+    List<LostCall> own = new ArrayList<>();
+    List<LostCall> inherited = new ArrayList<>();
     for (Input.FromTasks wired : wiredInputs()) {
       if (wired.parameter().equals(parameter) && wired.delivery() == Input.Delivery.EACH) {
         for (Input.Source source : wired.sources()) {

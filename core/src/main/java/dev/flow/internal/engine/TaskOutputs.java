@@ -2,13 +2,13 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.LostCall;
 import dev.flow.internal.engine.fanout.UnlistedElements;
 import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
-import dev.flow.internal.model.CallId;
 import dev.flow.internal.value.Value;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -165,14 +165,15 @@ final class TaskOutputs implements UpstreamTask {
   }
 
   /** The calls that did not succeed. Valid only once all calls have ended. */
-  List<CallId> callsWithoutResult() {
+  List<LostCall> callsWithoutResult() {
     return IntStream.range(0, knownCalls)
         .filter(
             index ->
                 !outcomeCounter.hasSucceeded(index)
                     && !gaps.isFilteredOut(index)
                     && !gaps.isUnselected(index))
-        .mapToObj(index -> new CallId(labels.task().name(), index))
+        .mapToObj(
+            index -> new LostCall(index, labelsOfCall(index).nameOf(labels.task().name(), index)))
         .toList();
   }
 

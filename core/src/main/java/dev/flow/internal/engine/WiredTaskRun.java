@@ -6,6 +6,7 @@ import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.engine.fanout.CallArgumentResolver;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.LostCall;
 import dev.flow.internal.engine.fanout.UnlistedElements;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.label.Labels;
@@ -13,7 +14,6 @@ import dev.flow.internal.label.ResultLabelCheck;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
@@ -58,7 +58,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private final UnlistedElements anyUnlistedCalls;
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
-  private @Nullable List<CallId> lostUpstreamCalls;
+  private @Nullable List<LostCall> lostUpstreamCalls;
 
   // The indices that an earlier dispatcher had, on which stored downstream calls may rest.
   private int committedIndexLimit;
@@ -159,7 +159,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   }
 
   /** See {@link TaskInputs#lostUpstreamCalls}. Valid only once all the task's calls are known. */
-  List<CallId> lostUpstreamCalls() {
+  List<LostCall> lostUpstreamCalls() {
     if (lostUpstreamCalls == null) {
       lostUpstreamCalls = isOff() ? List.of() : inputs.lostUpstreamCalls();
     }

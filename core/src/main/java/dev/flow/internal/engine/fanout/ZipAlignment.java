@@ -3,7 +3,6 @@ package dev.flow.internal.engine.fanout;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.model.CallId;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import java.util.ArrayList;
@@ -43,8 +42,8 @@ public final class ZipAlignment {
    * @param direct the calls without a result among those whose lists the input concatenates
    * @param inherited such calls further up a chain of tasks
    */
-  public record LostCalls(List<CallId> direct, List<CallId> inherited) {
-    public List<CallId> all() {
+  public record LostCalls(List<LostCall> direct, List<LostCall> inherited) {
+    public List<LostCall> all() {
       return Stream.concat(direct.stream(), inherited.stream()).toList();
     }
   }
@@ -66,7 +65,7 @@ public final class ZipAlignment {
             input.listLengths().ifPresent(lists -> lengths.put(parameter, lists)));
     Optional<List<Integer>> common = commonLengths(lengths.values());
     Map<String, ElementSource> aligned = new LinkedHashMap<>();
-    Map<String, List<CallId>> lossesWithoutGaps = new LinkedHashMap<>();
+    Map<String, List<LostCall>> lossesWithoutGaps = new LinkedHashMap<>();
     lost.forEach(
         (parameter, parameterLosses) -> {
           ElementSource input = requireNonNull(inputs.get(parameter));
@@ -119,10 +118,10 @@ public final class ZipAlignment {
    * Fails unless the inputs lack the items of the same call indices. An input that lacks nothing is
    * exempt, since it may have been computed from the remaining items of another.
    */
-  private static void requireSameLosses(Map<String, List<CallId>> lost) {
+  private static void requireSameLosses(Map<String, List<LostCall>> lost) {
     lost.values().removeIf(List::isEmpty);
     if (lost.values().stream()
-            .map(calls -> calls.stream().map(CallId::index).collect(Collectors.toSet()))
+            .map(calls -> calls.stream().map(LostCall::index).collect(Collectors.toSet()))
             .distinct()
             .count()
         > 1) {
@@ -133,7 +132,10 @@ public final class ZipAlignment {
                       .map(
                           input ->
                               "%s lacks the items of %s"
-                                  .formatted(input.getKey(), firstAndCount(input.getValue())))
+                                  .formatted(
+                                      input.getKey(),
+                                      firstAndCount(
+                                          input.getValue().stream().map(LostCall::name).toList())))
                       .collect(joining(", and "))));
     }
   }
@@ -188,7 +190,7 @@ public final class ZipAlignment {
     }
   }
 
-  private static String firstAndCount(List<?> all) {
+  private static String firstAndCount(List<String> all) {
     return all.get(0) + (all.size() > 1 ? " and %d more".formatted(all.size() - 1) : "");
   }
 }
