@@ -71,6 +71,8 @@ class LabelWiringTest {
                 @Job void optionalValue(@Result("tested") Optional<Integer> x) {}
                 @Job void optionalGather(@Result("align") Optional<List<Square>> x) {}
                 @Array void optionalChain(@Result("align") Optional<Square> x, @Each long k) {}
+                @Job(when = "deep") @Array Square deep(@Result("lanes") Lane lane, boolean deep) { return null; }
+                @Array void optionalOff(@Result("deep") Optional<Square> x, @Each long k) {}
                 @Job void releasedDirect(@Result("maybe") Optional<Path> x) {}
                 @Array void releasedFanOut(@Result("maybes") Optional<Path> x) {}
               }
@@ -103,7 +105,8 @@ class LabelWiringTest {
           thoseOn         | LIST         | ''
           optionalValue   | VALUE        | ''
           optionalGather  | LIST         | ''
-          optionalChain   | EACH         | k
+          optionalChain   | EACH         | sample,status,n,k
+          optionalOff     | EACH         | k
           releasedDirect  | VALUE        | ''
           releasedFanOut  | EACH         | ''
           """)
