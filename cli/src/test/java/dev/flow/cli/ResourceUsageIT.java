@@ -15,7 +15,7 @@ class ResourceUsageIT {
     project.workflow(
         """
         @Job(mem = "8G", time = "5h") void hoards(Context ctx) {
-          ctx.shell("(head -c 300M /dev/zero; ulimit -t 1; (while :; do :; done) || true) | tail -n 1 >/dev/null");
+          ctx.shell("(head -c 300M /dev/zero; ulimit -t 3; (while :; do :; done) || true) | tail -n 1 >/dev/null");
         }
         """);
     project.submit("local.mem=8G").expect(0);

@@ -5,6 +5,7 @@ import dev.flow.internal.engine.fanout.ComponentGroups;
 import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
+import dev.flow.internal.engine.fanout.GroupPairing;
 import dev.flow.internal.engine.fanout.KnownElements;
 import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.LostCall;
@@ -201,7 +202,7 @@ final class TaskInputs {
 
   FanOut fanOut() {
     Map<String, ElementSource> fanned = new LinkedHashMap<>();
-    Map<String, ZipAlignment.Groups> firstGroups = new HashMap<>();
+    Map<String, GroupPairing.Groups> firstGroups = new HashMap<>();
     for (InputLabels input : labels.fanned()) {
       String parameter = input.input().parameter();
       if (!(input.input() instanceof Input.FromTasks wired)) {
@@ -213,17 +214,17 @@ final class TaskInputs {
                 item -> layout.labelsOf(Labels.NONE, item)));
       } else if (wired.delivery() == Input.Delivery.GROUPS) {
         String component = wired.groupBy().orElseThrow();
-        ZipAlignment.Groups own =
-            new ZipAlignment.Groups(
+        GroupPairing.Groups own =
+            new GroupPairing.Groups(
                 parameter, ComponentGroups.of(wired, visitor -> forEachElement(wired, visitor)));
-        ZipAlignment.Groups leading =
+        GroupPairing.Groups leading =
             task.kind() == Task.Kind.ZIP
                 ? firstGroups.computeIfAbsent(component, first -> own)
                 : own;
         fanned.put(
             parameter,
             new KnownElements(
-                ZipAlignment.pairByKey(leading, own, component),
+                GroupPairing.byComponent(leading, own, component),
                 group -> Labels.automatic(component, group.component("key").orElseThrow())));
       } else if (!isOff(wired)) {
         fanned.put(parameter, elements.fannedSourceOf(wired));

@@ -238,7 +238,8 @@ final class TaskOutputs implements UpstreamTask {
     }
   }
 
-  private boolean isFilteredOut(int index) {
+  /** Whether upstream results show by now that a filter leaves the index out. */
+  boolean isFilteredOut(int index) {
     return labels.gaps().isPresent()
         && fanOutWith(index).filter(known -> known.isAbsent(index)).isPresent();
   }

@@ -6,7 +6,6 @@ import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.FilteredElements;
 import dev.flow.internal.engine.fanout.FlattenedElements;
-import dev.flow.internal.engine.fanout.LabelGroups;
 import dev.flow.internal.engine.fanout.LabelIndex;
 import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.MemberGatherer;
@@ -85,7 +84,7 @@ final class UpstreamElements {
     InputLabels own = labels.of(input);
     ElementSource source = concatenationOf(input);
     if (input.delivery() == Input.Delivery.LABEL_GROUPS) {
-      source = new LabelGroups(source, own, gathererOf(input, source));
+      source = gathererOf(input, source).groupsOf(source, own, labels.fanned().size() > 1);
     } else if (!own.filter().isAll()) {
       FilteredElements filtered = new FilteredElements(source, own.filter(), own.elements());
       leftOutCounts.put(input.parameter(), filtered::leftOut);

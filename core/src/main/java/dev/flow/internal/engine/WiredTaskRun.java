@@ -51,6 +51,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private final SelectedCalls selectedCalls;
   private final @Nullable CallDemand demand;
   private final boolean maySucceedWithoutSomeCalls;
+  private final boolean hasDeclaredLabels;
   private final int maxActiveCalls;
 
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
@@ -75,6 +76,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       int maxActiveCalls) {
     super(task, context, tree);
     this.labels = context.labels().of(task.name());
+    this.hasDeclaredLabels = labels.call().schema().hasDeclared();
     this.inputs = new TaskInputs(task, context, upstream);
     this.taskSwitch = new TaskSwitch(task, inputs, upstream, selection.offReasonOf(task));
     this.outputs =
@@ -327,10 +329,13 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
 
   private boolean hasRoomFor(int more) {
     ActiveCalls activeCalls = activeCalls().orElse(null);
+    // Declared labels are in memory for every call anyway. So a labelled call that waits for its
+    // own
+    // sample does not have to keep later samples out.
+    int waiting = hasDeclaredLabels ? 0 : blockedCount;
     return activeCalls != null
         && cursor < outputs.knownCalls()
-        && activeCalls.size() - activeCalls.suspendedCount() + blockedCount + more
-            <= maxActiveCalls;
+        && activeCalls.size() - activeCalls.suspendedCount() + waiting + more <= maxActiveCalls;
   }
 
   private int takeUnblockedIndex() {
@@ -342,6 +347,11 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private ActiveCalls.@Nullable ReadyCall resolve(int index, CallArgumentResolver arguments) {
     if (outcomeCounter.hasEnded(index)) {
       selectedCalls.observe(index, context.store().labelsOf(name(), index));
+      return null;
+    } else if (demand != null && outputs.isFilteredOut(index)) {
+      // After a takeover nothing may ask for it again, but tasks downstream have to see the same
+      // gap.
+      leaveOut(index, true);
       return null;
     }
     Labels own = outputs.labelsOfCall(index);

@@ -17,7 +17,8 @@ import java.util.stream.Stream;
  *     may be off while another input makes the calls, since a call's labels must not depend on
  *     that.
  * @param gaps present if some positions of the input may turn out to hold no element, because a
- *     label that a result supplies filters them out. Inputs with equal text have the same gaps.
+ *     label that a result supplies filters or groups them. Inputs with equal text have the same
+ *     gaps.
  */
 public record InputLabels(
     Input input,

@@ -189,10 +189,7 @@ final class TaskLabelsBuilder {
             .flatMap(
                 key ->
                     checked(
-                        input,
-                        "groupBy",
-                        elements,
-                        () -> elements.require(key, elementsOf(input)).early())
+                        input, "groupBy", elements, () -> elements.require(key, elementsOf(input)))
                         .stream())
             .toList();
     return new LabelSchema(
@@ -238,7 +235,11 @@ final class TaskLabelsBuilder {
             .flatMap(source -> upstream.apply(source.task()).gaps().stream())
             .toList();
     boolean filtersLate = !filter.names().stream().allMatch(elements::isEarly);
-    if (inherited.isEmpty() && !filtersLate) {
+    boolean groupsLate =
+        wired.delivery() == Input.Delivery.LABEL_GROUPS
+            && !keys.stream().allMatch(elements::isEarly)
+            && !isBesideOtherFannedInput(input);
+    if (inherited.isEmpty() && !filtersLate && !groupsLate) {
       return Optional.empty();
     }
     boolean keepsPositions =

@@ -136,8 +136,10 @@ record ExpectedElements(
    * Makes one element of each group.
    *
    * @param goesOn whether a group goes on without its failed members
+   * @param isAlone whether no other parameter makes calls
    */
-  ExpectedElements grouped(List<String> keys, List<Term> filter, boolean goesOn) {
+  ExpectedElements grouped(
+      List<String> keys, List<Term> filter, boolean goesOn, boolean isAlone, String name) {
     boolean isKnownAhead = keys.stream().allMatch(isInherited::get);
     Set<Map<String, String>> found = new LinkedHashSet<>();
     List<Lost> lostGroups = new ArrayList<>(keeping(keys).lost);
@@ -152,20 +154,33 @@ record ExpectedElements(
       }
     }
     List<Element> groups = new ArrayList<>();
-    for (Map<String, String> key : found) {
-      Members members = membersOf(key, filter);
-      Status status =
-          members.ready > 0 && (members.isWhole || goesOn)
-              ? Status.READY
-              : members.isWhole ? Status.GAP : Status.MISSING;
-      groups.add(new Element(status, key, List.of(Value.listOf(members.values)), members.needs));
+    if (isKnownAhead || !isAlone) {
+      found.forEach(key -> groups.add(groupOf(key, filter, goesOn)));
+    } else {
+      // A group stands where its first member does.
+      Set<Map<String, String>> unplaced = new HashSet<>(found);
+      for (Element element : all) {
+        Map<String, String> key = select(element.labels, keys);
+        groups.add(
+            element.status != Status.GAP && unplaced.remove(key)
+                ? groupOf(key, filter, goesOn)
+                : new Element(Status.GAP, key, List.of(Value.NULL), membersOf(key, filter).needs));
+      }
     }
     lostGroups.replaceAll(
         each ->
             new Lost(each.labels, Stream.concat(each.except.stream(), found.stream()).toList()));
-    Map<String, Boolean> kept = new HashMap<>();
-    keys.forEach(name -> kept.put(name, true));
-    return new ExpectedElements(kept, groups, lostGroups, gaps);
+    return new ExpectedElements(
+        keeping(keys).isInherited, groups, lostGroups, isKnownAhead || !isAlone ? gaps : name);
+  }
+
+  private Element groupOf(Map<String, String> key, List<Term> filter, boolean goesOn) {
+    Members members = membersOf(key, filter);
+    Status status =
+        members.ready > 0 && (members.isWhole || goesOn)
+            ? Status.READY
+            : members.isWhole ? Status.GAP : Status.MISSING;
+    return new Element(status, key, List.of(Value.listOf(members.values)), members.needs);
   }
 
   /** One condition of a selector. */

@@ -33,6 +33,7 @@ final class ExpectedInput {
   private final Optional<Attribute.JoinBy> join;
   private final List<Term> filter;
   private final ExpectedElements elements;
+  private final boolean isAlone;
   private boolean matchesWholeLists;
 
   ExpectedInput(Task task, Input.FromTasks input, Map<String, ExpectedTask> upstream) {
@@ -55,7 +56,9 @@ final class ExpectedInput {
                     .mapToObj(position -> elementsOf(task, position))
                     .toList())
             .filtered(filter, input.parameter());
-    readsAhead |= input.makesCalls() && !keys.stream().allMatch(elements.isInherited()::get);
+    this.isAlone = task.inputs().stream().filter(Input::makesCalls).count() == 1;
+    readsAhead |=
+        input.makesCalls() && !isAlone && !keys.stream().allMatch(elements.isInherited()::get);
   }
 
   boolean isOff() {
@@ -64,7 +67,9 @@ final class ExpectedInput {
 
   /** The elements or groups that make calls. */
   ExpectedElements fanned() {
-    return keys.isEmpty() ? elements : elements.grouped(keys, filter, haveSourcesSucceeded());
+    return keys.isEmpty()
+        ? elements
+        : elements.grouped(keys, filter, haveSourcesSucceeded(), isAlone, input.parameter());
   }
 
   /** The argument that all calls share. */

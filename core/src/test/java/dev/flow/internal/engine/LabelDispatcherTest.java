@@ -28,6 +28,8 @@ class LabelDispatcherTest {
   private static final List<String> SAMPLE = List.of("sample");
   private static final List<String> OK = List.of(LabelledTask.OK);
 
+  private static final List<String> SAMPLE_AND_OK = List.of("sample", LabelledTask.OK);
+
   private final Model model = new Model();
   private final Manifest manifest = SimulatedRun.emptyManifest();
   private final SimulatedRun run = new SimulatedRun(model, manifest, "run");
@@ -46,6 +48,51 @@ class LabelDispatcherTest {
     run.succeed("align:2");
     assertThat(run.outstandingCalls())
         .containsExactlyInAnyOrder("align:0", "merge:1", "pair:1", "onlyB:0", "gatherB:0");
+  }
+
+  @Test
+  void aGroupByAResultsLabelDoesNotWaitForAnEarlierSample() {
+    task("merge").take(Delivery.LABEL_GROUPS, checks("A", "B", "B")).groupBy(SAMPLE_AND_OK);
+    start();
+
+    run.succeed("check:2");
+    assertThat(run.outstandingCalls()).containsExactly("check:0", "check:1");
+    run.succeed("check:1");
+
+    assertThat(run.outstandingCalls()).containsExactly("check:0", "merge:1");
+    run.runToEnd();
+    assertThat(states("merge")).containsExactly("A/true SUCCEEDED", "B/true SUCCEEDED");
+  }
+
+  @Test
+  void aZippedGroupThatAFailureHasCostOneSideSkipsOnlyItsOwnCall() {
+    LabelledTask first = checks("A", "B");
+    LabelledTask second = samples("recheck", Shape.RECORD, OK, "A", "B");
+    task("compare")
+        .take(Delivery.LABEL_GROUPS, first)
+        .groupBy(SAMPLE_AND_OK)
+        .take(Delivery.LABEL_GROUPS, second)
+        .groupBy(SAMPLE_AND_OK);
+    start();
+
+    run.fail("check:0", Cause.EXCEPTION);
+    run.runToEnd();
+
+    assertThat(states("compare")).containsExactly("B/true SUCCEEDED", "A/true SKIPPED");
+  }
+
+  @Test
+  void callsThatWaitForTheirOwnSampleDoNotKeepLaterSamplesOut() {
+    run.maxActiveCalls = 3;
+    LabelledTask normal = samples("normal", Shape.RECORD, List.of(), "A", "B");
+    samples("pair", Shape.RECORD, List.of(), "A", "A", "A", "A", "B")
+        .take(Delivery.JOINED, normal)
+        .joinBy(SAMPLE, SAMPLE, Partners.ONE);
+    start();
+
+    run.succeed("normal:1");
+
+    assertThat(run.outstandingCalls()).containsExactly("normal:0", "pair:4");
   }
 
   @Test
@@ -181,6 +228,28 @@ class LabelDispatcherTest {
     takeOver();
     run.runToEnd();
     assertThat(states("next")).containsExactly("B/true SUCCEEDED");
+  }
+
+  @Test
+  void underRunOnlyATakeoverFindsTheGapsThatAnEndedTaskRestsOn() {
+    LabelledTask kept = task("kept").take(Delivery.EACH, checks("A", "bad")).where(LabelledTask.OK);
+    LabelledTask others = task("others").take(Delivery.EACH, kept).where("sample!=A");
+    LabelledTask slow = samples("slow", Shape.RECORD, List.of(), "A");
+    task("next")
+        .take(Delivery.EACH, slow)
+        .take(Delivery.LIST, others)
+        .where("sample=bad")
+        .take(Delivery.JOINED, kept)
+        .joinBy(SAMPLE, SAMPLE, Partners.ONE);
+    run.settings.put("run.only", "next");
+    start();
+    run.succeed("check:1");
+    assertThat(run.task("others").state()).isEqualTo(State.SUCCEEDED);
+
+    takeOver();
+    run.runToEnd();
+
+    assertThat(states("next")).containsExactly("A SUCCEEDED");
   }
 
   @Test

@@ -10,8 +10,8 @@ import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -99,20 +99,19 @@ public final class FanOut {
 
   private void align() {
     inputs = new LinkedHashMap<>(ZipAlignment.align(inputs, losses));
-    Map<Set<String>, Map.Entry<String, ElementSource>> leadingGroups = new HashMap<>();
-    for (int i = 0; i < sources.length; i++) {
-      String parameter = fanned.get(i).input().parameter();
-      List<String> keys = fanned.get(i).keys();
+    Map<Set<String>, Map<String, ElementSource>> groupsByKeys = new LinkedHashMap<>();
+    for (InputLabels input : fanned) {
+      String parameter = input.input().parameter();
       ElementSource source = inputs.get(parameter);
-      if (source != null && !keys.isEmpty()) {
-        Map.Entry<String, ElementSource> own = Map.entry(parameter, source);
-        Map.Entry<String, ElementSource> leading = leadingGroups.putIfAbsent(Set.copyOf(keys), own);
-        if (leading != null) {
-          inputs.put(parameter, ZipAlignment.pairByLabels(leading, own, keys));
-        }
+      if (source != null && !input.keys().isEmpty()) {
+        groupsByKeys
+            .computeIfAbsent(new LinkedHashSet<>(input.keys()), first -> new LinkedHashMap<>())
+            .put(parameter, source);
       }
-      sources[i] = inputs.get(parameter);
     }
+    groupsByKeys.forEach(
+        (keys, groups) -> inputs.putAll(GroupPairing.byLabels(groups, List.copyOf(keys))));
+    Arrays.setAll(sources, i -> inputs.get(fanned.get(i).input().parameter()));
   }
 
   /** The elements of one call, in the order of the parameters. */

@@ -1,5 +1,7 @@
 package dev.flow.internal.engine.fanout;
 
+import static java.util.Objects.requireNonNullElseGet;
+
 import dev.flow.internal.label.InputLabels;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
@@ -10,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 
@@ -39,6 +42,8 @@ public final class LabelIndex {
   private final boolean hasGaps;
   private final UnlistedElements unlisted;
   private final Map<List<Value>, Bucket> buckets = new HashMap<>();
+  // The positions that inherited labels do not rule out.
+  private final IntList keptPositions = new IntList();
   // The first position in each bucket, in order.
   private final IntList firstPositions = new IntList();
   // Failed elements that belong in no bucket, because an inherited label is unknown too.
@@ -80,11 +85,24 @@ public final class LabelIndex {
     final List<Labels> unsortedFailures = new ArrayList<>(0);
     int requested;
     int sorted;
+
+    void addUnsortedFailure(int position, Labels labels, Optional<List<Value>> key) {
+      unsortedFailures.add(labels);
+      if (key.isPresent()) {
+        Members members = byKey.computeIfAbsent(key.get(), first -> new Members());
+        members.firstUnsortedFailure = Math.min(members.firstUnsortedFailure, position);
+      }
+    }
   }
 
   private static final class Members {
+    // In a source with gaps, some of these may turn out to be absent.
     final IntList positions = new IntList();
+    // The first failure with this key of which it is unknown whether it would have matched the
+    // filter.
+    int firstUnsortedFailure = Integer.MAX_VALUE;
     int ended;
+    int absent;
   }
 
   public LabelIndex(ElementSource source, InputLabels labels) {
@@ -110,7 +128,10 @@ public final class LabelIndex {
       // Not by what results have supplied so far, or a takeover would find other buckets.
       if (!earlyFilter.mayMatch(labels)) {
         leftOut.set(indexed);
-      } else if (key.isEmpty()) {
+        continue;
+      }
+      keptPositions.add(indexed);
+      if (key.isEmpty()) {
         unplacedFailures.add(labels.select(keys));
       } else {
         Bucket bucket = buckets.computeIfAbsent(key.get(), first -> new Bucket());
@@ -133,6 +154,10 @@ public final class LabelIndex {
   /** Waits for something that no single upstream call announces. {@link #refresh} checks it. */
   FanOutElement.Pending until(BooleanSupplier condition) {
     return new FanOutElement.Pending(action -> waiters.add(new Waiter(condition, action)));
+  }
+
+  IntList keptPositions() {
+    return keptPositions;
   }
 
   IntList firstPositions() {
@@ -161,42 +186,68 @@ public final class LabelIndex {
     return unplacedFailures.stream().anyMatch(labels::mayEqual);
   }
 
+  /**
+   * The first position that is known to have a key. It is final once {@link #search} has found the
+   * key's elements.
+   */
+  OptionalInt firstPositionOf(Labels key) {
+    Bucket bucket = bucketOf(key);
+    Optional<FanOutElement.Pending> unused = sort(bucket);
+    Members members = membersOf(key, bucket);
+    int first = members.firstUnsortedFailure;
+    for (int i = 0; i < members.positions.size() && members.positions.get(i) < first; i++) {
+      if (!(source.get(members.positions.get(i)) instanceof FanOutElement.Absent)) {
+        first = members.positions.get(i);
+      }
+    }
+    return first == Integer.MAX_VALUE ? OptionalInt.empty() : OptionalInt.of(first);
+  }
+
   /** Searches for the elements with a key, all of whose labels are known. */
   Search search(Labels key) {
-    Bucket bucket = buckets.get(key.keyOf(earlyKeys).orElseThrow());
-    if (bucket == null) {
-      bucket = new Bucket();
-    }
+    Bucket bucket = bucketOf(key);
     Optional<FanOutElement.Pending> unsorted = sort(bucket);
-    Members members = bucket.byKey.get(key.keyOf(keys).orElseThrow());
-    if (members == null) {
-      members = new Members();
-    }
+    Members members = membersOf(key, bucket);
     if (unsorted.isPresent()) {
-      return new Waiting(unsorted.get(), members.positions.size());
+      return new Waiting(unsorted.get(), certainIn(members));
     }
     UnlistedElements.Status others = unlisted.statusOf(key);
     if (others == UnlistedElements.Status.PENDING) {
       return new Waiting(
           until(() -> unlisted.statusOf(key) != UnlistedElements.Status.PENDING),
-          members.positions.size());
+          certainIn(members));
     }
     for (; members.ended < members.positions.size(); members.ended++) {
-      if (source.get(members.positions.get(members.ended))
-          instanceof FanOutElement.Pending pending) {
-        return new Waiting(pending, members.positions.size());
+      FanOutElement member = source.get(members.positions.get(members.ended));
+      if (member instanceof FanOutElement.Pending pending) {
+        return new Waiting(pending, certainIn(members));
+      } else if (member instanceof FanOutElement.Absent) {
+        members.absent++;
       }
     }
     return collect(members, bucket, key, others == UnlistedElements.Status.LOST);
+  }
+
+  private Bucket bucketOf(Labels key) {
+    return requireNonNullElseGet(buckets.get(key.keyOf(earlyKeys).orElseThrow()), Bucket::new);
+  }
+
+  private Members membersOf(Labels key, Bucket bucket) {
+    return requireNonNullElseGet(bucket.byKey.get(key.keyOf(keys).orElseThrow()), Members::new);
+  }
+
+  private int certainIn(Members members) {
+    return hasGaps ? members.ended - members.absent : members.positions.size();
   }
 
   private Found collect(Members members, Bucket bucket, Labels key, boolean hasLostItems) {
     List<Value> values = new ArrayList<>(members.positions.size());
     List<Labels> failures = new ArrayList<>(0);
     for (int i = 0; i < members.positions.size(); i++) {
-      if (source.get(members.positions.get(i)) instanceof FanOutElement.Ready ready) {
+      FanOutElement member = source.get(members.positions.get(i));
+      if (member instanceof FanOutElement.Ready ready) {
         values.add(ready.value());
-      } else {
+      } else if (!(member instanceof FanOutElement.Absent)) {
         failures.add(source.labelsAt(members.positions.get(i)));
       }
     }
@@ -206,7 +257,7 @@ public final class LabelIndex {
       }
     }
     return new Found(
-        values, members.positions.size(), failures, hasLostItems || hasUnplacedFailureLike(key));
+        values, certainIn(members), failures, hasLostItems || hasUnplacedFailureLike(key));
   }
 
   /** Sorts a bucket's candidates by their whole keys, up to the first that has to be waited for. */
@@ -216,26 +267,17 @@ public final class LabelIndex {
       Labels labels = source.labelsAt(position);
       Selector.Match match = filter.test(labels);
       Optional<List<Value>> key = labels.keyOf(keys);
-      boolean isKnown = match == Selector.Match.YES && key.isPresent();
       if (match == Selector.Match.NO) {
         leftOut.set(position);
-        continue;
-      }
-      // In a source with gaps, even an element whose labels are known may turn out to be absent.
-      FanOutElement element = isKnown && !hasGaps ? null : source.get(position);
-      if (element instanceof FanOutElement.Pending pending) {
-        return Optional.of(pending);
-      } else if (element instanceof FanOutElement.Absent) {
-        continue;
-      }
-      if (isKnown) {
-        bucket
-            .byKey
-            .computeIfAbsent(key.orElseThrow(), first -> new Members())
-            .positions
-            .add(position);
+      } else if (match == Selector.Match.YES && key.isPresent()) {
+        bucket.byKey.computeIfAbsent(key.get(), first -> new Members()).positions.add(position);
       } else {
-        bucket.unsortedFailures.add(labels);
+        FanOutElement element = source.get(position);
+        if (element instanceof FanOutElement.Pending pending) {
+          return Optional.of(pending);
+        } else if (!(element instanceof FanOutElement.Absent)) {
+          bucket.addUnsortedFailure(position, labels, key);
+        }
       }
     }
     return Optional.empty();

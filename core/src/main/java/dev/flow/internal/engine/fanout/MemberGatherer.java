@@ -1,5 +1,6 @@
 package dev.flow.internal.engine.fanout;
 
+import dev.flow.internal.label.InputLabels;
 import dev.flow.internal.label.Labels;
 import java.util.ArrayList;
 import java.util.List;
@@ -47,6 +48,20 @@ public record MemberGatherer(
     }
     onIncomplete.accept(key, describeMissing(found));
     return lists.listOf(found.values());
+  }
+
+  /**
+   * All the groups of the source that the index was made for.
+   *
+   * @param isCombined whether they are zipped or crossed. A cross would multiply the gaps between
+   *     groups, so those are then closed.
+   */
+  public ElementSource groupsOf(ElementSource source, InputLabels labels, boolean isCombined) {
+    if (!index.hasLateKeys()) {
+      return new InheritedKeyGroups(source, labels, this);
+    }
+    ElementSource groups = new ResultKeyGroups(source, labels, this);
+    return isCombined ? new CompactedElements(groups) : groups;
   }
 
   public void request(Labels key) {

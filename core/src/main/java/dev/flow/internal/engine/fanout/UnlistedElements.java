@@ -22,6 +22,10 @@ public interface UnlistedElements {
     Status and(Status other) {
       return compareTo(other) >= 0 ? this : other;
     }
+
+    Status orLost(boolean isLost) {
+      return and(isLost ? LOST : NONE);
+    }
   }
 
   /**

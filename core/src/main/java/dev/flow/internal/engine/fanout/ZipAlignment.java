@@ -3,8 +3,6 @@ package dev.flow.internal.engine.fanout;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.value.Value;
-import dev.flow.internal.value.ValueTransforms;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -32,7 +30,6 @@ import java.util.stream.Stream;
  * same upstream call. If the lists do not show how long the gaps are, the task fails.
  */
 public final class ZipAlignment {
-  private static final int KEY_PREVIEW_LENGTH = 200;
 
   private ZipAlignment() {}
 
@@ -140,57 +137,7 @@ public final class ZipAlignment {
     }
   }
 
-  /** A parameter's groups, by the canonical form of their keys. */
-  public record Groups(String parameter, Map<Value, Value> byKey) {}
-
-  /** Returns the groups of {@code following} in the key order of {@code leading}. */
-  public static List<Value> pairByKey(Groups leading, Groups following, String component) {
-    requireKeysOf(leading, following, component);
-    requireKeysOf(following, leading, component);
-    return leading.byKey().keySet().stream()
-        .map(key -> requireNonNull(following.byKey().get(key)))
-        .toList();
-  }
-
-  /** Puts the groups of {@code following} in the order of those of {@code leading}, by label. */
-  static ElementSource pairByLabels(
-      Map.Entry<String, ElementSource> leading,
-      Map.Entry<String, ElementSource> following,
-      List<String> keys) {
-    List<Value> positions =
-        pairByKey(
-            positionsByKey(leading, keys), positionsByKey(following, keys), String.join(",", keys));
-    return new RearrangedElements(
-        following.getValue(),
-        positions.size(),
-        position -> Integer.parseInt(positions.get(position).toString()));
-  }
-
-  private static Groups positionsByKey(Map.Entry<String, ElementSource> input, List<String> keys) {
-    Map<Value, Value> positions = new LinkedHashMap<>();
-    int size = input.getValue().size();
-    for (int position = 0; position < size; position++) {
-      positions.put(
-          Value.listOf(input.getValue().labelsAt(position).keyOf(keys).orElseThrow()),
-          Value.ofJson(Integer.toString(position)));
-    }
-    return new Groups(input.getKey(), positions);
-  }
-
-  private static void requireKeysOf(Groups one, Groups other, String component) {
-    List<String> lacking =
-        one.byKey().keySet().stream()
-            .filter(key -> !other.byKey().containsKey(key))
-            .map(key -> ValueTransforms.preview(key, KEY_PREVIEW_LENGTH))
-            .toList();
-    if (!lacking.isEmpty()) {
-      throw new WiringException(
-          "%s has a group for %s = %s, and %s has none. Give both the same keys, or take every combination with @Array(cross = true)."
-              .formatted(one.parameter(), component, firstAndCount(lacking), other.parameter()));
-    }
-  }
-
-  private static String firstAndCount(List<String> all) {
+  static String firstAndCount(List<String> all) {
     return all.get(0) + (all.size() > 1 ? " and %d more".formatted(all.size() - 1) : "");
   }
 }
