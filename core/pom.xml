@@ -89,6 +89,16 @@
                   <exclude>dev.flow.ChildRun#details()</exclude>
                   <exclude>dev.flow.Invocation#details()</exclude>
                 </excludes>
+                <!-- japicmp says this of a new annotation attribute, even if it has a default. The API has
+                     no abstract class, and PublicApiIT fails for an attribute without a default. -->
+                <overrideCompatibilityChangeParameters>
+                  <overrideCompatibilityChangeParameter>
+                    <compatibilityChange>METHOD_ABSTRACT_ADDED_TO_CLASS</compatibilityChange>
+                    <binaryCompatible>true</binaryCompatible>
+                    <sourceCompatible>true</sourceCompatible>
+                    <semanticVersionLevel>MINOR</semanticVersionLevel>
+                  </overrideCompatibilityChangeParameter>
+                </overrideCompatibilityChangeParameters>
                 <onlyModified>true</onlyModified>
                 <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
                 <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
