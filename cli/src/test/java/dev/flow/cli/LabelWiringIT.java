@@ -99,8 +99,8 @@ class LabelWiringIT {
     assertThat(project.api().find("last").failures("call", 2))
         .extracting(Failure::message)
         .containsExactly(
-            "normal has more than one partner: several elements of merge where status=NORMAL have patient=P1. Remove any doubled row from the input, join by more labels, or declare normal as a List.",
-            "normal has no partner: no element of merge where status=NORMAL has patient=P2. Add one, or declare normal as an Optional.");
+            "normal has more than one partner: several elements of merge where status=NORMAL have patient=P1, such as P1/P1N2/NORMAL and P1/P1N/NORMAL. Remove any doubled row from the input, join by more labels, or declare normal as a List.",
+            "normal has no partner: no element of merge where status=NORMAL has patient=P2. Check whether a where has left it out, add one, or declare normal as an Optional.");
   }
 
   @Test

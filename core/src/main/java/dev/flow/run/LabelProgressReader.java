@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.State;
 import dev.flow.internal.label.GraphLabels;
+import dev.flow.internal.label.LabelValues;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.store.RunRecord;
@@ -94,8 +95,9 @@ final class LabelProgressReader {
         record,
         Optional.empty(),
         call -> {
-          String value = call.labels().texts().get(label);
-          if (value != null) {
+          String written = call.labels().texts().get(label);
+          if (written != null) {
+            String value = LabelValues.normalize(written);
             values.add(value);
             labelled.incrementAndGet();
             Tally tally = tallies.computeIfAbsent(value, first -> new Tally());

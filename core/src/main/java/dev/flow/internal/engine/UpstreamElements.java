@@ -6,6 +6,7 @@ import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.FilteredElements;
 import dev.flow.internal.engine.fanout.FlattenedElements;
+import dev.flow.internal.engine.fanout.GroupingWarnings;
 import dev.flow.internal.engine.fanout.LabelIndex;
 import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.MemberGatherer;
@@ -13,6 +14,7 @@ import dev.flow.internal.engine.fanout.MemberLists;
 import dev.flow.internal.engine.fanout.UpstreamCallElements;
 import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
+import dev.flow.internal.label.ElementAncestry;
 import dev.flow.internal.label.ElementLayout;
 import dev.flow.internal.label.InputLabels;
 import dev.flow.internal.label.LabelSchema;
@@ -101,6 +103,7 @@ final class UpstreamElements {
     return new LabelJoin(
         labels.task().attribute(Attribute.JoinBy.class, input).orElseThrow(),
         namesOfSources(input) + filter.map(" where "::concat).orElse(""),
+        new ElementAncestry(context.labels()).hasFilter(labels.of(input)),
         indexOf(input, concatenationOf(input)),
         listsOf(input));
   }
@@ -141,13 +144,37 @@ final class UpstreamElements {
   }
 
   private LabelIndex indexOf(Input.FromTasks input, ElementSource source) {
-    LabelIndex index = new LabelIndex(source, labels.of(input));
+    LabelIndex index = new LabelIndex(source, labels.of(input), warningsOf(input));
     index.refresh();
     indexes.add(index);
     if (!labels.of(input).filter().isAll()) {
       leftOutCounts.put(input.parameter(), index::leftOut);
     }
     return index;
+  }
+
+  private GroupingWarnings warningsOf(Input.FromTasks input) {
+    return new GroupingWarnings(
+        labels.task().name(),
+        namesOfSources(input),
+        labels.of(input),
+        canFindDoubledRows(input),
+        message -> context.store().warn(message));
+  }
+
+  private boolean canFindDoubledRows(Input.FromTasks input) {
+    InputLabels own = labels.of(input);
+    // A join that takes one partner fails for a doubled row, so it needs no warning.
+    boolean takesList =
+        labels.task().attribute(Attribute.JoinBy.class, input).stream()
+            .allMatch(join -> join.partners() == Attribute.Partners.LIST);
+    if (!takesList || own.keys().isEmpty() || !own.elements().hasDeclared()) {
+      return false;
+    }
+    ElementAncestry ancestry = new ElementAncestry(context.labels());
+    return input.sources().size() == 1 && isBatched(input)
+        ? ancestry.labelsIdentifyCallsOf(input.sources().get(0).task())
+        : ancestry.labelsIdentifyElementsOf(own);
   }
 
   private MemberLists listsOf(Input.FromTasks input) {

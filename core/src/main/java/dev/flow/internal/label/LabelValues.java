@@ -8,6 +8,7 @@ import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import dev.flow.spi.Attribute;
 import java.math.BigDecimal;
+import java.text.Normalizer;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -47,8 +48,52 @@ public final class LabelValues {
     return Value.ofText(file.name().substring(file.name().lastIndexOf('/') + 1));
   }
 
-  /** The form in which equal values are the same bytes: {@code 1.0E-4} becomes {@code 0.0001}. */
+  /**
+   * The form in which equal values are the same bytes: {@code 1.0E-4} becomes {@code 0.0001}, and a
+   * letter with a separate accent becomes one character. It serves only to compare. Tasks and cache
+   * keys get a label as it was written.
+   */
   static Value canonical(Value value) {
+    if (isPlainAscii(value)) {
+      return canonicalNumber(value);
+    }
+    String text = value.text();
+    String normalized = normalize(text);
+    return normalized.equals(text) ? value : Value.ofText(normalized);
+  }
+
+  /** Text in Unicode's NFC, the form in which labels are compared. */
+  public static String normalize(String text) {
+    return Normalizer.normalize(text, Normalizer.Form.NFC);
+  }
+
+  /** Also true for anything but text. A JSON escape may stand for any character. */
+  private static boolean isPlainAscii(Value value) {
+    if (!isText(value)) {
+      return true;
+    }
+    for (byte each : value.bytes()) {
+      if (each < 0 || each == '\\') {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static boolean isText(Value value) {
+    return value.bytes()[0] == '"';
+  }
+
+  /** Whether a value is null, or text with nothing but white space. */
+  public static boolean isBlank(Value value) {
+    if (!isText(value)) {
+      return value.equals(Value.NULL);
+    }
+    // The first byte decides for nearly all labels, which spares parsing them.
+    return !Character.isLetterOrDigit(value.bytes()[1]) && value.text().isBlank();
+  }
+
+  private static Value canonicalNumber(Value value) {
     if (!value.isNumber() || isWhole(value)) {
       return value;
     }
@@ -67,7 +112,7 @@ public final class LabelValues {
   }
 
   static String text(Value value) {
-    return canonical(value).unquoted();
+    return canonicalNumber(value).unquoted();
   }
 
   /** What a bare {@code NAME} tests: that a value is not false, absent or an empty list. */

@@ -141,11 +141,20 @@ public final class Labels {
       return Optional.empty();
     }
     return Optional.of(
-        Arrays.stream(values)
-            .map(value -> value == null ? UNKNOWN : LabelValues.text(value))
-            .collect(Collectors.joining("/"))
-            // A value is a user's text, which must not break a line or steer a terminal.
-            .replaceAll("\\p{Cc}", "\uFFFD"));
+        printable(
+            Arrays.stream(values)
+                .map(value -> value == null ? UNKNOWN : LabelValues.text(value))
+                .collect(Collectors.joining("/"))));
+  }
+
+  /** The same as {@link #toString}, but without control characters. */
+  public String toOneLine() {
+    return printable(toString());
+  }
+
+  /** A value is a user's text, which must not break a line or steer a terminal. */
+  private static String printable(String text) {
+    return text.replaceAll("\\p{Cc}", "\uFFFD");
   }
 
   /** A call's name, as in {@code align[P1/TUMOUR]}, or with its index if it has no title. */

@@ -71,7 +71,9 @@ public record Selector(List<Condition> conditions) {
         holds = LabelValues.isTrue(actual);
       } else if (name.equals(Labels.TITLE)) {
         // A title has no declared type.
-        holds = LabelValues.text(actual).equals(value.get().text());
+        holds =
+            LabelValues.normalize(LabelValues.text(actual))
+                .equals(LabelValues.normalize(value.get().text()));
       } else {
         holds = Labels.areEqual(actual, value.get());
       }

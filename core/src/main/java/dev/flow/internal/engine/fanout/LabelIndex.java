@@ -15,6 +15,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * Finds the elements of a source whose labels have given values, and says when no other element
@@ -41,6 +42,7 @@ public final class LabelIndex {
   private final Selector earlyFilter;
   private final boolean hasGaps;
   private final UnlistedElements unlisted;
+  private final GroupingWarnings warnings;
   private final Map<List<Value>, Bucket> buckets = new HashMap<>();
   // The positions that inherited labels do not rule out.
   private final IntList keptPositions = new IntList();
@@ -83,6 +85,7 @@ public final class LabelIndex {
     final Map<List<Value>, Members> byKey = new HashMap<>(2);
     // Failed candidates of which it is unknown which key they would have had.
     final List<Labels> unsortedFailures = new ArrayList<>(0);
+    boolean hasLeftOut;
     int requested;
     int sorted;
 
@@ -101,12 +104,14 @@ public final class LabelIndex {
     // The first failure with this key of which it is unknown whether it would have matched the
     // filter.
     int firstUnsortedFailure = Integer.MAX_VALUE;
+    boolean isCheckedForDoubles;
     int ended;
     int absent;
   }
 
-  public LabelIndex(ElementSource source, InputLabels labels) {
+  public LabelIndex(ElementSource source, InputLabels labels, GroupingWarnings warnings) {
     this.source = source;
+    this.warnings = warnings;
     this.keys = labels.keys();
     this.earlyKeys = keys.stream().filter(labels.elements()::isEarly).toList();
     this.filter = labels.filter();
@@ -137,6 +142,7 @@ public final class LabelIndex {
         Bucket bucket = buckets.computeIfAbsent(key.get(), first -> new Bucket());
         if (bucket.candidates.size() == 0) {
           firstPositions.add(indexed);
+          warnings.checkForEmptyKeys(labels);
         }
         bucket.candidates.add(indexed);
       }
@@ -167,6 +173,31 @@ public final class LabelIndex {
   /** Whether an element has these inherited labels. */
   boolean hasCandidateFor(List<Value> earlyKey) {
     return buckets.containsKey(earlyKey);
+  }
+
+  /** The inherited part of a key. */
+  Optional<List<Value>> earlyKeyOf(Labels key) {
+    return key.keyOf(earlyKeys);
+  }
+
+  /** Whether the filter is known to have left out an element with the key's inherited labels. */
+  boolean hasLeftOutLike(Labels key) {
+    return bucketOf(key).hasLeftOut;
+  }
+
+  /** The labels of the first elements that a search has found for certain to have a key. */
+  List<Labels> firstMembersOf(Labels key, int limit) {
+    Members members = membersOf(key, bucketOf(key));
+    return IntStream.range(0, members.positions.size())
+        .map(members.positions::get)
+        .filter(position -> !(source.get(position) instanceof FanOutElement.Absent))
+        .limit(Math.min(limit, certainIn(members)))
+        .mapToObj(source::labelsAt)
+        .toList();
+  }
+
+  GroupingWarnings warnings() {
+    return warnings;
   }
 
   boolean hasLateKeys() {
@@ -205,6 +236,7 @@ public final class LabelIndex {
 
   /** Searches for the elements with a key, all of whose labels are known. */
   Search search(Labels key) {
+    warnings.checkForEmptyKeys(key);
     Bucket bucket = bucketOf(key);
     Optional<FanOutElement.Pending> unsorted = sort(bucket);
     Members members = membersOf(key, bucket);
@@ -242,14 +274,20 @@ public final class LabelIndex {
 
   private Found collect(Members members, Bucket bucket, Labels key, boolean hasLostItems) {
     List<Value> values = new ArrayList<>(members.positions.size());
+    IntList positionsOfValues = new IntList();
     List<Labels> failures = new ArrayList<>(0);
     for (int i = 0; i < members.positions.size(); i++) {
       FanOutElement member = source.get(members.positions.get(i));
       if (member instanceof FanOutElement.Ready ready) {
         values.add(ready.value());
+        positionsOfValues.add(members.positions.get(i));
       } else if (!(member instanceof FanOutElement.Absent)) {
         failures.add(source.labelsAt(members.positions.get(i)));
       }
+    }
+    if (!members.isCheckedForDoubles) {
+      members.isCheckedForDoubles = true;
+      warnings.checkForDoubles(key, values, i -> source.labelsAt(positionsOfValues.get(i)));
     }
     for (Labels failure : bucket.unsortedFailures) {
       if (failure.select(keys).mayEqual(key)) {
@@ -269,7 +307,9 @@ public final class LabelIndex {
       Optional<List<Value>> key = labels.keyOf(keys);
       if (match == Selector.Match.NO) {
         leftOut.set(position);
+        bucket.hasLeftOut = true;
       } else if (match == Selector.Match.YES && key.isPresent()) {
+        warnings.checkForEmptyKeys(labels);
         bucket.byKey.computeIfAbsent(key.get(), first -> new Members()).positions.add(position);
       } else {
         FanOutElement element = source.get(position);

@@ -37,8 +37,11 @@ public record MemberGatherer(
       return ((LabelIndex.Waiting) search).pending();
     }
     boolean isEmptyGroup = found.values().isEmpty() && !key.names().isEmpty();
-    if (found.isWhole()) {
-      return isEmptyGroup ? new FanOutElement.Absent() : lists.listOf(found.values());
+    if (found.isWhole() && isEmptyGroup) {
+      index.warnings().reportLeftOutGroup(key, index.hasLeftOutLike(key));
+      return new FanOutElement.Absent();
+    } else if (found.isWhole()) {
+      return lists.listOf(found.values());
     }
     Tolerance now = isEmptyGroup ? Tolerance.NO : tolerance.get();
     if (now == Tolerance.UNDECIDED) {

@@ -33,6 +33,7 @@ final class ResultKeyGroups implements ElementSource {
   // The lowest position seen so far for each key. Any later one is a gap at once.
   private final Map<List<Value>, Integer> lowestPositions = new HashMap<>();
   private final Map<Integer, Labels> failuresWithoutKey = new HashMap<>();
+  private final LeftOutKeys leftOutKeys;
   private int endedPrefix;
 
   ResultKeyGroups(ElementSource source, InputLabels labels, MemberGatherer gatherer) {
@@ -40,6 +41,7 @@ final class ResultKeyGroups implements ElementSource {
     this.labels = labels;
     this.gatherer = gatherer;
     this.positions = gatherer.index().keptPositions();
+    this.leftOutKeys = new LeftOutKeys(labels, gatherer);
   }
 
   @Override
@@ -55,6 +57,9 @@ final class ResultKeyGroups implements ElementSource {
   @Override
   public FanOutElement get(int position) {
     FanOutElement member = memberAt(position);
+    if (!labels.filter().isAll() && !(member instanceof FanOutElement.Pending)) {
+      leftOutKeys.observe(source.labelsAt(positions.get(position)));
+    }
     if (member instanceof FanOutElement.Pending || member instanceof FanOutElement.Absent) {
       return member;
     }
