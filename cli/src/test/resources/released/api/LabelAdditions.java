@@ -15,6 +15,7 @@ class LabelAdditions {
       run.forEachLog(task.name(), Optional.empty(), log -> log.labels());
       run.calls(task.name()).forEachAttempt(Optional.empty(), attempt -> attempt.labels());
       run.calls(task.name()).select("sample=P1");
+      run.calls(task.name()).selectorsOf(java.util.List.of(0));
       run.calls(task.name()).writeResults("sample=P1", System.out);
     }
     for (LabelProgress each : run.progressBy("sample")) {

@@ -52,7 +52,7 @@ class LabelDisplayIT {
     project.write("break-b2", "");
 
     assertThat(submitCohort().expect(1).err())
-        .contains("align[B/2] failed (EXCEPTION)", " align:2\n", "plot: off (when");
+        .contains("align[B/2] failed (EXCEPTION)", " align:B/2\n", "plot: off (when");
     assertThat(out("status", "last"))
         .containsPattern("plot +off +\\(when = \"plots\" is false\\)")
         .containsPattern("good +qc where passed +1 element")

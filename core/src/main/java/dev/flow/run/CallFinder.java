@@ -3,21 +3,27 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.internal.label.CallSelector;
 import dev.flow.internal.label.GraphLabels;
+import dev.flow.internal.label.LabelValues;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
+import dev.flow.internal.label.UniqueSelectors;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.text.DidYouMean;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;
 import java.util.function.ObjIntConsumer;
+import java.util.stream.Collectors;
 
 /** Finds the calls of one task that a user has named after {@code TASK:}. */
 final class CallFinder {
@@ -52,8 +58,7 @@ final class CallFinder {
     if (selector.index().isPresent()) {
       indicesWhere(selector::isConfusableWith).stream()
           .findFirst()
-          .map(other -> selector.confusionWarning(task, other, reader.labels().get(task, other)))
-          .ifPresent(warnings);
+          .ifPresent(other -> reportConfusion(selector, other, warnings));
       return List.of(selector.index().get());
     }
     List<Integer> matches =
@@ -66,9 +71,40 @@ final class CallFinder {
     return found;
   }
 
+  /** Whether the task has a call with this index so far. */
+  boolean hasCall(int index) {
+    AtomicBoolean found = new AtomicBoolean();
+    reader.scanCalls(taskLabels.task(), record, Optional.of(index), call -> found.set(true));
+    return found.get();
+  }
+
+  /** Handles a bare number that another call has as a label. */
+  private void reportConfusion(CallSelector number, int other, Consumer<String> warnings) {
+    int index = number.index().orElseThrow();
+    Labels labels = reader.labels().get(task, other);
+    if (record.state().hasEnded() && !hasCall(index)) {
+      throw new FlowException(
+          "%s has no call with the index %d. %s"
+              .formatted(task, index, CallSelector.adviceFor(task, other, labels)));
+    }
+    warnings.accept(number.confusionWarning(task, other, labels));
+  }
+
+  /** See {@link Calls#selectorsOf}. */
+  Map<Integer, String> selectorsOf(Collection<Integer> indices) {
+    UniqueSelectors selectors = new UniqueSelectors(taskLabels);
+    indices.forEach(index -> selectors.propose(index, reader.labels().get(task, index)));
+    if (selectors.hasProposals()) {
+      forEachNamedCall(selectors::withdrawIfShared);
+    }
+    return indices.stream().distinct().collect(Collectors.toMap(index -> index, selectors::textOf));
+  }
+
   /** A pasted name is no selector if one of its values holds a comma, a slash or an equals sign. */
   private List<Integer> havingTitle(String text) {
-    return indicesWhere((index, labels) -> labels.title().equals(Optional.of(text)));
+    Optional<String> wanted = Optional.of(LabelValues.normalize(text));
+    return indicesWhere(
+        (index, labels) -> labels.title().map(LabelValues::normalize).equals(wanted));
   }
 
   private List<Integer> indicesWhere(BiPredicate<Integer, Labels> condition) {

@@ -14,6 +14,7 @@ import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.io.OutputStream;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -55,8 +56,8 @@ public final class Calls {
   /**
    * Returns in order the indices of the calls that the text names, as after {@code TASK:} in a
    * command: a selector, the value of any label, or a {@linkplain CallLabels#title title}. A bare
-   * number is an index, and is returned unchecked. Until the task has ended, the list may be empty
-   * and may grow.
+   * number is an index, and is checked only if another call has it as a label. Until the task has
+   * ended, the list may be empty and may grow.
    *
    * @throws FlowException if the text does not fit the task's labels, or the task has ended and no
    *     call matches
@@ -64,6 +65,16 @@ public final class Calls {
   public List<Integer> select(String text) {
     try (RunReader reader = RunReader.open(folder)) {
       return new CallFinder(reader, task.name()).find(text, warnings);
+    }
+  }
+
+  /**
+   * Returns for each index a text for {@link #select} that finds only that call, and needs no
+   * quotes in a shell. It gives the call's labels where they allow that, and otherwise the index.
+   */
+  public Map<Integer, String> selectorsOf(Collection<Integer> indices) {
+    try (RunReader reader = RunReader.open(folder)) {
+      return new CallFinder(reader, task.name()).selectorsOf(indices);
     }
   }
 

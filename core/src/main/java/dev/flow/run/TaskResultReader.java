@@ -210,6 +210,11 @@ final class TaskResultReader {
     if (reader.taskHistory().call(task.name(), index).map(CallRecord::outcome).orElse(null)
         instanceof AttemptOutcome.Succeeded success) {
       return success.value();
+    } else if (!new CallFinder(reader, task.name()).hasCall(index)) {
+      throw new FlowException(
+          "%s has no call with the index %d%s. See flow status %s."
+              .formatted(
+                  task.name(), index, record.state().hasEnded() ? "" : " so far", folder.id()));
     }
     throw new FlowException(
         "%s has no result. See flow status %s."

@@ -12,6 +12,8 @@ import java.util.Map;
 /** Follows the user's selectors of calls, to find those that match no call in any task. */
 final class UnmatchedSelectors {
   private final List<Entry> entries = new ArrayList<>();
+  // For a bare number that is also a label's value, how to select the first call with that label.
+  private final Map<CallReference, String> advice = new HashMap<>();
 
   /**
    * A selector that has not matched so far.
@@ -35,6 +37,13 @@ final class UnmatchedSelectors {
   }
 
   void observe(String task, int index, Labels labels) {
+    for (Entry entry : entries) {
+      CallSelector selector = entry.openTasks().get(task);
+      if (selector != null && selector.isConfusableWith(index, labels)) {
+        advice.computeIfAbsent(
+            entry.reference(), first -> CallSelector.adviceFor(task, index, labels));
+      }
+    }
     if (!entries.isEmpty()) {
       entries.removeIf(
           entry ->
@@ -45,14 +54,25 @@ final class UnmatchedSelectors {
 
   /** Takes a task all of whose calls have been observed, and returns what can no longer match. */
   List<Unmatched> close(String task) {
-    return entries.stream()
-        .filter(entry -> entry.openTasks().remove(task) != null && entry.openTasks().isEmpty())
-        .map(
-            entry ->
-                new Unmatched(
-                    "%s matches no call. Check its spelling against the input."
-                        .formatted(entry.reference()),
-                    entry.isRequired()))
-        .toList();
+    List<Unmatched> unmatched = new ArrayList<>();
+    for (Entry entry : entries) {
+      CallSelector selector = entry.openTasks().remove(task);
+      if (selector != null && entry.openTasks().isEmpty()) {
+        unmatched.add(new Unmatched(messageFor(entry.reference(), selector), entry.isRequired()));
+      }
+    }
+    return unmatched;
+  }
+
+  private String messageFor(CallReference reference, CallSelector selector) {
+    if (selector.index().isEmpty()) {
+      return "%s matches no call. Check its spelling against the input.".formatted(reference);
+    }
+    return "%s matches no call: %s has no call with the index %d. %s"
+        .formatted(
+            reference,
+            reference.task(),
+            selector.index().get(),
+            advice.getOrDefault(reference, "A bare number is an index, counted from 0."));
   }
 }

@@ -66,6 +66,11 @@ public record CallReference(String task, Optional<String> call) {
       }
     }
     if (found.isEmpty()) {
+      for (String name : wanted) {
+        if (!known.contains(name)) {
+          graph.all().forEach(each -> CallSelector.rejectLabelOfResult(name, each));
+        }
+      }
       throw new IllegalArgumentException(
           wanted.stream()
               .filter(name -> !known.contains(name))

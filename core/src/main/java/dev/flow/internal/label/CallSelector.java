@@ -43,6 +43,7 @@ public record CallSelector(Optional<Integer> index, List<Selector> alternatives)
             "it has more than %d bare values. Write them as NAME=VALUE."
                 .formatted(MAX_BARE_VALUES));
       }
+      term.ifPresent(each -> rejectLabelOfResult(each.name(), labels));
       List<Selector> choices =
           term.isPresent()
               ? List.of(
@@ -54,6 +55,15 @@ public record CallSelector(Optional<Integer> index, List<Selector> alternatives)
           alternatives.stream().flatMap(earlier -> choices.stream().map(earlier::and)).toList();
     }
     return new CallSelector(Optional.empty(), alternatives);
+  }
+
+  /** Throws if only the task's result has a label of this name, and its calls do not. */
+  static void rejectLabelOfResult(String name, TaskLabels labels) {
+    if (!labels.call().names().contains(name) && labels.result().schema().find(name).isPresent()) {
+      throw new IllegalArgumentException(
+          "\"%s\" is a label of the result of %s, not of its calls, so it cannot select them. To list it for every call, use flow result RUN %2$s --format csv."
+              .formatted(name, labels.task().name()));
+    }
   }
 
   /** Empty for a bare value. A bare word is a term only if it is the name of a boolean label. */
@@ -121,12 +131,14 @@ public record CallSelector(Optional<Integer> index, List<Selector> alternatives)
    * The warning for a call that this number {@linkplain #isConfusableWith may be confused with}.
    */
   public String confusionWarning(String task, int callIndex, Labels labels) {
-    return "%1$s:%2$d is the call with the index %2$d. For %3$s, write %1$s:%4$s."
-        .formatted(
-            task,
-            index.orElseThrow(),
-            labels.nameOf(task, callIndex),
-            labels.areReal() ? labels : callIndex);
+    return "%1$s:%2$d is the call with the index %2$d. %3$s"
+        .formatted(task, index.orElseThrow(), adviceFor(task, callIndex, labels));
+  }
+
+  /** A sentence that says how to select a call which has a bare number as a label. */
+  public static String adviceFor(String task, int callIndex, Labels labels) {
+    return "For %s, write %s:%s."
+        .formatted(labels.nameOf(task, callIndex), task, labels.areReal() ? labels : callIndex);
   }
 
   /** The selectors that the calls with these labels match, given that they match this one. */

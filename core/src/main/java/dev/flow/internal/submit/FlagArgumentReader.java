@@ -2,6 +2,8 @@ package dev.flow.internal.submit;
 
 import dev.flow.FlowException;
 import dev.flow.internal.files.PathPrefixes;
+import dev.flow.internal.label.GraphLabels;
+import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.FlagInput;
@@ -45,12 +47,16 @@ public final class FlagArgumentReader {
     List<String> missing =
         definition.flags().stream()
             .filter(flag -> flag.isRequired() && inputOf.apply(flag).texts().isEmpty())
-            .map(flag -> "--" + flag.name())
+            .map(Flag::name)
             .toList();
     if (!missing.isEmpty()) {
       throw new FlowException(
-          "%s needs %s. %s"
-              .formatted(definition.graph().name(), String.join(", ", missing), advice));
+          "%s needs --%s. %s%s"
+              .formatted(
+                  definition.graph().name(),
+                  String.join(", --", missing),
+                  labelHint(missing, definition),
+                  advice));
     }
     Map<String, Plan.Argument> arguments = new LinkedHashMap<>();
     for (Flag flag : definition.flags()) {
@@ -67,6 +73,22 @@ public final class FlagArgumentReader {
       }
     }
     return arguments;
+  }
+
+  /** A parameter that lacks its {@code @Label} becomes a flag. Empty text if none looks so. */
+  private static String labelHint(List<String> missingFlags, Definition definition) {
+    for (TaskLabels task : new GraphLabels(definition.graph()).all()) {
+      for (Input input : task.task().inputs()) {
+        if (input instanceof Input.FromFlag use
+            && !use.isFanned()
+            && missingFlags.contains(use.flag())
+            && task.call().names().contains(use.parameter())) {
+          return "If %s is to get its label %s, put @Label on that parameter. "
+              .formatted(task.task().name(), use.parameter());
+        }
+      }
+    }
+    return "";
   }
 
   private static boolean isKeyedByContent(Flag flag, Definition definition) {

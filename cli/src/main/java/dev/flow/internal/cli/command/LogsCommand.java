@@ -16,6 +16,7 @@ import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
 import dev.flow.spi.Task;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -168,10 +169,34 @@ final class LogsCommand extends FlowCommand {
       throw new FlowException(
           "no attempt %d has started. Leave --attempt out to see the last one.".formatted(attempt));
     }
+    if (task.isPresent() && areAllSkipped(run, task.get(), indices)) {
+      terminal.printMessage(
+          "There is no log: %s was skipped, because something that it needs did not succeed. See flow status %s."
+              .formatted(selection, run.reference()));
+      return;
+    }
     terminal.printMessage(
         indices.filter(Set::isEmpty).isPresent()
             ? "There is no log: no call matches so far."
             : "There is no log: the calls were cached, or have not started.");
+  }
+
+  private static boolean areAllSkipped(Run run, TaskStatus task, Optional<Set<Integer>> indices) {
+    if (indices.isEmpty()) {
+      return task.state() == State.SKIPPED && task.succeeded() == 0;
+    }
+    Set<Integer> others = new HashSet<>(indices.get());
+    if (others.isEmpty() || others.size() > task.skipped()) {
+      return false;
+    }
+    run.calls(task.name())
+        .forEach(
+            call -> {
+              if (call.state() == State.SKIPPED) {
+                others.remove(call.index());
+              }
+            });
+    return others.isEmpty();
   }
 
   private static void requireCall(Run run, TaskStatus task, int index) {

@@ -14,8 +14,10 @@ public final class OnlyOption {
   @Option(
       names = "--only",
       paramLabel = TaskSelector.LABEL,
+      split = TaskSelector.LIST_SEPARATOR,
+      splitSynopsisLabel = ",",
       description =
-          "Run only this task or these calls, and what they need. :NAME=VALUE selects calls in every task. Repeatable.")
+          "Run only these tasks or calls, and what they need. :NAME=VALUE selects calls in every task. Repeatable.")
   List<String> selections = new ArrayList<>();
 
   public static boolean isTakenBy(Definition workflow) {

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toList;
 
 import dev.flow.Cause;
 import dev.flow.run.Failure;
+import dev.flow.run.Run;
 import dev.flow.spi.Task;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,21 +30,34 @@ final class FailureText {
    * Formats failures grouped by cause, message and trace. The first of each group is shown in full,
    * and each of the others as one line.
    */
-  static String grouped(List<Failure> failures, Task task, String run) {
+  static String grouped(List<Failure> failures, Task task, Run run) {
+    Map<Integer, String> selectors = selectorsOf(failures, task, run);
     Map<FailureSignature, List<Failure>> bySignature =
         failures.stream().collect(groupingBy(FailureSignature::of, LinkedHashMap::new, toList()));
     StringBuilder text = new StringBuilder();
     for (List<Failure> group : bySignature.values()) {
       Failure first = group.get(0);
-      text.append(of(first, task, run));
+      text.append(of(first, task, run.reference(), selectors));
       group.stream().skip(1).forEach(other -> text.append(repeatedFailureLine(other, first, task)));
     }
     return text.toString();
   }
 
+  /** Formats each failure in full. */
+  static String inFull(List<Failure> failures, Task task, Run run) {
+    Map<Integer, String> selectors = selectorsOf(failures, task, run);
+    return failures.stream()
+        .map(failure -> of(failure, task, run.reference(), selectors))
+        .collect(joining());
+  }
+
+  private static Map<Integer, String> selectorsOf(List<Failure> failures, Task task, Run run) {
+    return run.calls(task.name())
+        .selectorsOf(failures.stream().flatMap(failure -> failure.index().stream()).toList());
+  }
+
   /** Formats one failure in full, preceded by an empty line. */
-  static String of(Failure failure, Task task, String run) {
-    // The hint names the call by its index, which is unique and needs no quoting in a shell.
+  private static String of(Failure failure, Task task, String run, Map<Integer, String> selectors) {
     Optional<Integer> callIndex = failure.index().filter(index -> task.hasManyCalls());
     StringBuilder text =
         new StringBuilder(
@@ -65,7 +79,8 @@ final class FailureText {
     if (failure.host().isPresent()) {
       text.append(
           "  log:  flow logs %s %s%s\n"
-              .formatted(run, task.name(), callIndex.map(index -> ":" + index).orElse("")));
+              .formatted(
+                  run, task.name(), callIndex.map(selectors::get).map(":"::concat).orElse("")));
     }
     optionToRaise(failure.cause())
         .ifPresent(

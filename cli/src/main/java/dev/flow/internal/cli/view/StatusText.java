@@ -165,8 +165,10 @@ public final class StatusText {
   /** Every failure, each in full. */
   public String allFailures() {
     return failedTasks()
-        .flatMap(task -> run.failures(task.name(), Integer.MAX_VALUE).stream())
-        .map(failure -> FailureText.of(failure, graph.task(failure.task()), run.reference()))
+        .map(TaskStatus::name)
+        .map(
+            task ->
+                FailureText.inFull(run.failures(task, Integer.MAX_VALUE), graph.task(task), run))
         .collect(joining());
   }
 
@@ -181,8 +183,7 @@ public final class StatusText {
       return "\n%s has %s that its callers have dealt with. See: flow status %s --errors\n"
           .formatted(task.name(), HumanFormat.count(task.failed(), "failure"), run.reference());
     }
-    String first =
-        FailureText.grouped(run.failures(task.name(), DEFAULT_MAX_FAILURES), node, run.reference());
+    String first = FailureText.grouped(run.failures(task.name(), DEFAULT_MAX_FAILURES), node, run);
     int more = task.failed() - DEFAULT_MAX_FAILURES;
     return more <= 0
         ? first
