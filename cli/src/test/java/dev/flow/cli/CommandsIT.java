@@ -116,7 +116,7 @@ class CommandsIT {
         .containsOnlyOnce("IllegalStateException: even")
         .containsOnlyOnce("IllegalStateException: odd")
         .containsPattern(
-            "check:0\ncheck\\[4] failed in the same way on \\S+, n = 4\n\ncheck\\[3] failed \\(");
+            "check:n=2\ncheck\\[4] failed in the same way on \\S+, n = 4\n\ncheck\\[3] failed \\(");
     assertThat(project.flow("status", "last", "--errors").out())
         .containsSubsequence(
             "check[2] failed (", "even", "check[3] failed (", "odd", "check[4] failed (", "even");
