@@ -1,10 +1,15 @@
 package dev.flow;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalLong;
 
 /**
  * Gives a running task access to Flow: folders, shell commands, logging and calls of other tasks.
@@ -16,6 +21,37 @@ public interface Context {
    * suspension gets the same folder as before.
    */
   Path workDir();
+
+  /**
+   * A path in {@link #workDir()} for a file or folder that the task is going to write. Its parent
+   * folders are made. The attempt fails if, when the task returns, the path neither exists nor is
+   * the prefix of files, as the name of an aligner's index is.
+   *
+   * @param name a relative path, such as {@code "qc/report.html"}
+   * @throws IllegalArgumentException if the name is empty or absolute, or leaves the folder
+   */
+  default Path output(String name) {
+    Path relative = Path.of(name).normalize();
+    if (relative.isAbsolute() || relative.startsWith("..") || relative.toString().isBlank()) {
+      throw new IllegalArgumentException(
+          "ctx.output(\"%s\") names no file inside the work folder. Give a relative name, such as \"qc/report.html\"."
+              .formatted(name));
+    }
+    Path file = workDir().resolve(relative);
+    createFolders(Objects.requireNonNull(file.getParent()));
+    return file;
+  }
+
+  /**
+   * A private folder on the node's own disk, which is removed when the attempt ends or is
+   * suspended. The task cannot return a file that lies in it. The setting {@code scratch.dir} says
+   * where it is made.
+   *
+   * <p>A context that is not Flow's own gives a folder in {@link #workDir()} by default.
+   */
+  default Path scratchDir() {
+    return createFolders(workDir().resolve(".scratch"));
+  }
 
   /**
    * This call's position in its array task, from 0; always 0 in any other task. If the task calls
@@ -31,6 +67,14 @@ public interface Context {
 
   /** The number of processors granted to this call; 1 unless the task asks for more. */
   int cpus();
+
+  /**
+   * The bytes of memory granted to this attempt, or to each rank of a {@link Gang}; empty if the
+   * task asks for none. It rises with {@link Retry#grow()}.
+   */
+  default OptionalLong mem() {
+    return OptionalLong.empty();
+  }
 
   /** This process's number in its {@link Gang}, from 0; always 0 in a task without a gang. */
   int rank();
@@ -118,9 +162,9 @@ public interface Context {
   <T, E extends Exception> T once(Object key, Loader<T, E> loader) throws E;
 
   /**
-   * Runs a command in {@code bash -euo pipefail}, in the folder that the run was submitted from.
-   * The output goes to the call's log. If the task has a {@link Job#container()}, the command runs
-   * in that container.
+   * Runs a command in {@code bash -euo pipefail}, in the folder that the run was submitted from, or
+   * in {@link #workDir()} if the task has {@link Job#inWorkDir()}. The output goes to the call's
+   * log. If the task has a {@link Job#container()}, the command runs in that container.
    *
    * <p>Each <code>{}</code> is replaced by the next value, as one shell word, whatever characters
    * the value holds; a collection or an array becomes one word per element. Numbers are written
@@ -189,6 +233,15 @@ public interface Context {
 
   /** Stops a recurring call after the current round; see {@link OnDemand#every()}. */
   void stopRecurring();
+
+  private static Path createFolders(Path folder) {
+    try {
+      Files.createDirectories(folder);
+      return folder;
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot make the folder " + folder, e);
+    }
+  }
 
   /** Loads the object that {@link #once} keeps. */
   @FunctionalInterface

@@ -77,6 +77,12 @@ public @interface Job {
   String container() default "";
 
   /**
+   * Whether {@link Context#shell} starts commands in {@link Context#workDir()}. If it is left out,
+   * {@link Workflow#inWorkDir()} applies. Turning it on counts in the cache key.
+   */
+  boolean inWorkDir() default false;
+
+  /**
    * The executor for this task, such as {@code local}, if it differs from the rest of the run's.
    */
   String executor() default "";

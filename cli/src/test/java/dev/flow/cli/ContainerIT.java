@@ -56,6 +56,26 @@ class ContainerIT {
     assertThat(project.flow(submit).expect(0).out()).contains("inside = second");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"charliecloud", "apptainer", "podman"})
+  void aCommandStartsInTheWorkFolderAndSeesTheScratchFolder(
+      String runtime, @TempDir(factory = VarTmpFactory.class) Path outsideTmp) {
+    useImage(runtime);
+    project.write("reads", "ACGT");
+    project.workflow(
+        """
+        @Job(container = "./image", inWorkDir = true) String inside(Context ctx) throws Exception {
+          Path out = ctx.output("out");
+          Path kept = ctx.scratchDir().resolve("kept");
+          ctx.shell("cat {} | tee {} >out", Path.of("reads"), kept.toString());
+          return Files.readString(out) + Files.readString(kept);
+        }
+        """);
+    assertThat(project.submit("scratch.dir=" + outsideTmp).expect(0).out())
+        .contains("inside = ACGTACGT");
+    assertThat(outsideTmp).isEmptyDirectory();
+  }
+
   /** Podman's containers are not child processes of the worker, so killing those misses them. */
   @Test
   void podmanEndsACommandWhoseRunIsCancelled() {

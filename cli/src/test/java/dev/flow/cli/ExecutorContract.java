@@ -79,6 +79,21 @@ abstract class ExecutorContract {
   }
 
   @Test
+  void aCommandStartsInTheWorkFolderAndItsScratchFolderIsRemoved() {
+    project.workflow(
+        """
+        @Job(inWorkDir = true, mem = "200M") String writes(Context ctx) throws Exception {
+          Path out = ctx.output("deep/out");
+          ctx.shell("echo {} >{}/mem; cp {}/mem deep/out", ctx.mem(), ctx.scratchDir(), ctx.scratchDir());
+          return Files.readString(out).strip();
+        }
+        """);
+    project.submitAndWait("scratch.dir=" + project.path("scratch")).expect(0);
+    assertThat(project.result("writes")).isEqualTo("\"209715200\"");
+    assertThat(project.path("scratch")).isEmptyDirectory();
+  }
+
+  @Test
   void cancelLeavesNoProcessAndNoJob() {
     project.workflow(
         """

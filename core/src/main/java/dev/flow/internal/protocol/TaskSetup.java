@@ -13,14 +13,22 @@ import java.util.Optional;
  * @param sharedArguments the arguments that are not fanned, in parameter order
  * @param heartbeatTimeout the longest time that an attempt may go without a heartbeat
  * @param warning how long before its time limit an attempt is warned; empty for the default
+ * @param inWorkDir whether shell commands start in the attempt's work folder
  */
 public record TaskSetup(
     String task,
     List<Value> sharedArguments,
     Optional<Duration> heartbeatTimeout,
     Optional<Duration> warning,
-    Optional<ContainerSettings> container) {
+    Optional<ContainerSettings> container,
+    boolean inWorkDir) {
   public TaskSetup(String task, List<Value> sharedArguments, TaskOptions options) {
-    this(task, sharedArguments, options.heartbeat(), options.warning(), options.container());
+    this(
+        task,
+        sharedArguments,
+        options.heartbeat(),
+        options.warning(),
+        options.container(),
+        options.inWorkDir());
   }
 }

@@ -14,6 +14,7 @@ import java.util.Optional;
  * @param grace how long a file that another host wrote may take to appear
  * @param hold how long an attempt keeps its worker while it waits for a child that is not running
  * @param killWait how long commands, and the worker itself, may take to clean up
+ * @param scratchDir the setting {@code scratch.dir}, with its variables not yet expanded
  */
 public record WorkerConfig(
     RunFolder folder,
@@ -23,4 +24,5 @@ public record WorkerConfig(
     Duration grace,
     Duration hold,
     Duration killWait,
-    Optional<WandbSettings> tracking) {}
+    Optional<WandbSettings> tracking,
+    Optional<String> scratchDir) {}

@@ -107,7 +107,8 @@ public final class WorkerInputReader {
         in.optional(FieldReader::number).map(Duration::ofMillis),
         in.optional(FieldReader::number).map(Duration::ofMillis),
         in.optional(FieldReader::value)
-            .map(json -> RecordSerializer.read(ContainerSettings.class, json)));
+            .map(json -> RecordSerializer.read(ContainerSettings.class, json)),
+        in.hasMore() && in.flag());
   }
 
   private Attempt decodeAttempt(FieldReader in) {

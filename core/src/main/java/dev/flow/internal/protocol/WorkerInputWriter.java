@@ -51,7 +51,8 @@ public final class WorkerInputWriter {
             setup
                 .container()
                 .map(container -> RecordSerializer.write(ContainerSettings.class, container)),
-            FieldWriter::value);
+            FieldWriter::value)
+        .flag(setup.inWorkDir());
     frames.end();
     frames.moveTo(out);
   }

@@ -82,7 +82,8 @@ public record HostEnvironment(
             plan.settings().get(SettingKeys.GRACE),
             plan.settings().get(SettingKeys.HOLD),
             plan.settings().get(SettingKeys.KILL_WAIT),
-            WandbSettings.of(plan.settings(), plan.graph().name()));
+            WandbSettings.of(plan.settings(), plan.graph().name()),
+            plan.settings().find(SettingKeys.SCRATCH_DIR));
     return new ExecutorContext(plan, epoch, start, config, environment, reports);
   }
 

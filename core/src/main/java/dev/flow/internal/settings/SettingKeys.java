@@ -142,6 +142,12 @@ public final class SettingKeys {
   static final SettingKey<List<String>> CONTAINER_OPTIONS =
       SettingKey.lines("container.options")
           .withDescription("extra arguments for the container runtime");
+  // Not of the type PATH, whose variables are expanded on the machine that submits the run.
+  public static final SettingKey<String> SCRATCH_DIR =
+      SettingKey.text("scratch.dir")
+          .withDescription(
+              "the folder in which `ctx.scratchDir()` is made; a variable such as `$SLURM_TMPDIR` is expanded on the node")
+          .defaultDescription("the worker's `TMPDIR`, or else Java's temporary folder");
   public static final SettingKey<Integer> WORKERS =
       SettingKey.count("local.workers", 1)
           .withDescription("the maximum number of workers that run calls on this machine at once")
@@ -237,6 +243,7 @@ public final class SettingKeys {
                   CONTAINER_RUNTIME,
                   CONTAINER_MOUNTS,
                   CONTAINER_OPTIONS,
+                  SCRATCH_DIR,
                   WORKERS,
                   LOCAL_WAITING,
                   LOCAL_CPUS,

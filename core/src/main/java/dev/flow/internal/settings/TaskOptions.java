@@ -10,6 +10,7 @@ import java.util.TreeMap;
 /**
  * The options of one task, after merging defaults, annotations and settings.
  *
+ * @param inWorkDir whether shell commands start in the attempt's work folder
  * @param warning how long before its time limit an attempt is warned
  * @param parallel the maximum number of concurrent calls
  * @param batch the number of calls per allocation; empty to let Flow group the calls
@@ -22,6 +23,7 @@ public record TaskOptions(
     ExecutorKind executor,
     Resources resources,
     Optional<ContainerSettings> container,
+    boolean inWorkDir,
     Optional<Duration> heartbeat,
     Optional<Duration> warning,
     Optional<Integer> parallel,
@@ -82,6 +84,10 @@ public record TaskOptions(
           .withType(SettingType.IMAGE)
           .withDescription(
               "the container image that a task's shell commands run in; empty for none");
+  public static final SettingKey<Boolean> IN_WORK_DIR =
+      SettingKey.bool("in_work_dir")
+          .withDescription("whether a task's shell commands start in `ctx.workDir()`")
+          .defaultText("false");
   public static final SettingKey<Duration> WARNING =
       SettingKey.of("warning", Durations::parsePositive)
           .withDescription(
@@ -150,6 +156,7 @@ public record TaskOptions(
           REQUIRES,
           INTERRUPTIBLE,
           CONTAINER,
+          IN_WORK_DIR,
           EXECUTOR,
           HEARTBEAT,
           WARNING,
@@ -174,6 +181,7 @@ public record TaskOptions(
             .findIn(texts)
             .filter(image -> !image.isEmpty())
             .map(image -> ContainerSettings.of(image, runSettings)),
+        IN_WORK_DIR.valueIn(texts),
         HEARTBEAT.findIn(texts),
         WARNING.findIn(texts),
         PARALLEL.findIn(texts),
@@ -187,11 +195,15 @@ public record TaskOptions(
 
   /**
    * The options that can change a call's result as its code can, by setting name: the container
-   * image and the environment variables.
+   * image, the environment variables, and the folder in which commands start.
    */
   public Map<String, String> softwareEnvironment() {
     Map<String, String> software = new TreeMap<>();
     container.ifPresent(chosen -> software.put(CONTAINER.name(), chosen.image()));
+    // Left out when it is off, so that released cache keys stay valid.
+    if (inWorkDir) {
+      software.put(IN_WORK_DIR.name(), "true");
+    }
     resources
         .env()
         .forEach(

@@ -14,9 +14,9 @@ import dev.flow.Question;
 import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.settings.Memory;
 import dev.flow.internal.worker.children.AttemptChildren;
 import dev.flow.internal.worker.children.ChildRequestFactory;
-import dev.flow.internal.worker.shell.ShellCommand;
 import dev.flow.internal.worker.shell.TaskShell;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
@@ -27,6 +27,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +37,8 @@ final class AttemptContext implements Context {
   private final Attempt attempt;
   private final CallArguments arguments;
   private final AttemptWatchdog watchdog;
+  private final ScratchFolder scratch;
+  private final DeclaredOutputs outputs;
   private final WorkerContext workerContext;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
@@ -47,11 +50,22 @@ final class AttemptContext implements Context {
       Attempt attempt,
       CallArguments arguments,
       AttemptWatchdog watchdog,
+      ScratchFolder scratch,
       WorkerContext workerContext) {
     this.attempt = attempt;
     this.arguments = arguments;
     this.watchdog = watchdog;
+    this.scratch = scratch;
+    this.outputs = new DeclaredOutputs(workerContext);
     this.workerContext = workerContext;
+  }
+
+  DeclaredOutputs outputs() {
+    return outputs;
+  }
+
+  ScratchFolder scratch() {
+    return scratch;
   }
 
   boolean usedIndex() {
@@ -103,6 +117,18 @@ final class AttemptContext implements Context {
   }
 
   @Override
+  public Path output(String name) {
+    Path file = Context.super.output(name);
+    outputs.add(file);
+    return file;
+  }
+
+  @Override
+  public Path scratchDir() {
+    return scratch.getOrCreate();
+  }
+
+  @Override
   public Path checkpointDir() {
     return new WorkFolders(attempt, workerContext).checkpointDir();
   }
@@ -124,6 +150,11 @@ final class AttemptContext implements Context {
   @Override
   public int cpus() {
     return attempt.resources().cpusOrOne();
+  }
+
+  @Override
+  public OptionalLong mem() {
+    return attempt.resources().mem().stream().mapToLong(Memory::bytes).findFirst();
   }
 
   @Override
@@ -241,17 +272,18 @@ final class AttemptContext implements Context {
 
   @Override
   public void shell(String command, Object... values) {
-    run(ShellCommand.of(command, values), System.out);
+    run(command, values, System.out);
   }
 
   @Override
   public String shellOutput(String command, Object... values) {
     ByteArrayOutputStream output = new ByteArrayOutputStream();
-    run(ShellCommand.of(command, values), output);
+    run(command, values, output);
     return output.toString(UTF_8).replaceFirst("(?<!\\n)\\n++\\z", "");
   }
 
-  private void run(ShellCommand command, OutputStream output) {
-    new TaskShell(attempt, arguments, workerContext, this).run(command, output);
+  private void run(String command, Object[] values, OutputStream output) {
+    new TaskShell(attempt, arguments, workerContext, this, scratch.ifCreated())
+        .run(command, values, output);
   }
 }

@@ -58,6 +58,7 @@ public final class AttemptReporter {
   private @Nullable AttemptId currentAttempt;
   private @Nullable TelemetryBuffer telemetryBuffer;
   private boolean shuttingDown;
+  private volatile Runnable afterTermination = () -> {};
   private OptionalLong lastLogEnd = OptionalLong.empty();
 
   AttemptReporter(
@@ -200,8 +201,14 @@ public final class AttemptReporter {
     }
   }
 
+  /** Sets what to clean up if the current attempt is cut short, once its commands have ended. */
+  void runAfterTermination(Runnable cleanUp) {
+    afterTermination = cleanUp;
+  }
+
   void terminateCommands() {
     processTerminator.run();
+    afterTermination.run();
   }
 
   /** Logs and reports a warning that concerns no particular attempt. */

@@ -47,6 +47,7 @@ public final class AttemptRunner {
 
   private final StandardStreams standardStreams = new StandardStreams();
   private final WorkerContext workerContext;
+  private final ScratchArea scratchArea;
   private final Map<String, PreparedTask> tasks = new HashMap<>();
 
   /** The condition of the worker process after an attempt. */
@@ -75,6 +76,7 @@ public final class AttemptRunner {
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
+    this.scratchArea = new ScratchArea(config.scratchDir());
     this.workerContext =
         new WorkerContext(
             config, rankPosition, reporter, replyChannel, new CalleeResolver(definition, graph));
@@ -91,11 +93,13 @@ public final class AttemptRunner {
       reporter.end(AttemptFailures.WITHDRAWN);
       return WorkerHealth.HEALTHY;
     }
+    ScratchFolder scratch = new ScratchFolder(scratchArea);
+    reporter.runAfterTermination(scratch::remove);
     AttemptOutcome outcome;
     WorkerHealth health = WorkerHealth.HEALTHY;
     try {
       PreparedTask task = prepare(attempt);
-      outcome = call(attempt, task.code(), task.arguments());
+      outcome = call(attempt, task.code(), task.arguments(), scratch);
     } catch (Throwable thrown) {
       if (thrown instanceof OutOfMemoryError) {
         memoryReserve.set(null);
@@ -106,6 +110,7 @@ public final class AttemptRunner {
     }
     standardStreams.reset();
     Thread.interrupted();
+    scratch.remove();
     reporter.end(outcome);
     return health;
   }
@@ -141,7 +146,8 @@ public final class AttemptRunner {
     }
   }
 
-  private <T> AttemptOutcome call(Attempt attempt, TaskCode<T> code, CallArguments arguments)
+  private <T> AttemptOutcome call(
+      Attempt attempt, TaskCode<T> code, CallArguments arguments, ScratchFolder scratch)
       throws Throwable {
 
     try (AttemptWatchdog watchdog = new AttemptWatchdog(attempt, reporter, timer)) {
@@ -163,7 +169,8 @@ public final class AttemptRunner {
       if (gangToLead.isPresent()) {
         return leadGang(attempt, gangToLead.get());
       }
-      AttemptContext context = new AttemptContext(attempt, arguments, watchdog, workerContext);
+      AttemptContext context =
+          new AttemptContext(attempt, arguments, watchdog, scratch, workerContext);
       Object result = null;
       try {
         result = code.invoker().invoke(arguments.valuesFor(attempt), context);

@@ -27,7 +27,9 @@ record ReturnValueHandler(
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
       return deferred(suspension.get());
-    } else if (task.calling().every().isPresent()
+    }
+    context.outputs().requireWritten();
+    if (task.calling().every().isPresent()
         && attempt.ancestry().isChild()
         && !context.stopsRecurring()) {
       return deferred(new Continuation.Sleep(task.calling().every().get(), true));
@@ -42,10 +44,13 @@ record ReturnValueHandler(
               ? workerContext
                   .stamper()
                   .stampResult(
-                      workerContext.serialize(
-                          type,
-                          result instanceof Call<?> known ? known.get() : result,
-                          () -> "the result"))
+                      context
+                          .scratch()
+                          .requireNoFileInside(
+                              workerContext.serialize(
+                                  type,
+                                  result instanceof Call<?> known ? known.get() : result,
+                                  () -> "the result")))
               : Value.NULL;
       FileProblemsAndWrites fileProblemsAndWrites = files.observeAfterCall(value);
       ReuseScope ownScope = ownReuseScope(fileProblemsAndWrites);

@@ -28,6 +28,7 @@ final class AnnotationSettings {
   private AnnotationSettings() {}
 
   static Map<String, String> of(
+      AnnotationAttributes workflow,
       AnnotationAttributes job,
       AnnotationAttributes array,
       AnnotationAttributes gang,
@@ -48,6 +49,7 @@ final class AnnotationSettings {
     // An explicit container = "" or gpus = 0 is kept, because it overrides the default settings.
     settings.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
     settings.putNumber(TaskOptions.GPUS, job, "gpus");
+    settings.putInWorkDir(workflow, job);
     settings.putUnlessZero(TaskOptions.PARALLEL, array);
     settings.putUnlessZero(TaskOptions.BATCH, array);
     settings.putPlacementOptions(job);
@@ -66,6 +68,12 @@ final class AnnotationSettings {
           TaskOptions.GROW, retry, "grow", retry.get("grow", Number.class).map(Number::toString));
     }
     return settings.options;
+  }
+
+  private void putInWorkDir(AnnotationAttributes workflow, AnnotationAttributes job) {
+    job.get("inWorkDir", Boolean.class)
+        .or(() -> workflow.get("inWorkDir", Boolean.class))
+        .ifPresent(isOn -> options.put(TaskOptions.IN_WORK_DIR.name(), isOn.toString()));
   }
 
   private void putPlacementOptions(AnnotationAttributes job) {

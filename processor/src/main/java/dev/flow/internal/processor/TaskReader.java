@@ -9,6 +9,7 @@ import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.Retry;
 import dev.flow.RunDir;
+import dev.flow.Workflow;
 import dev.flow.data.Label;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.text.DidYouMean;
@@ -77,7 +78,11 @@ public final class TaskReader {
                 onDemandChecker.recurs(),
                 fingerprints.fingerprintOf(taskMethod, bindings, cache.followsCode())),
             AnnotationSettings.of(
-                job, array, new AnnotationAttributes(method, Gang.class, compiler), retry),
+                new AnnotationAttributes(taskMethod.owner(), Workflow.class, compiler),
+                job,
+                array,
+                new AnnotationAttributes(method, Gang.class, compiler),
+                retry),
             retry.list("on", TypeMirror.class).stream()
                 .flatMap(type -> CompilerContext.elementOf(type).stream())
                 .map(type -> compiler.elements().getBinaryName(type).toString())

@@ -7,6 +7,7 @@ import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.protocol.WorkerInputWriter;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
 import java.util.List;
@@ -16,7 +17,7 @@ import java.util.List;
  */
 public record GangFolder(Path path) {
   static GangFolder create(WorkerConfig config, Attempt attempt, String name) {
-    GangFolder folder = new GangFolder(config.folder().gangs().resolve(name));
+    GangFolder folder = of(config.folder(), name);
     FileOperations.createFolders(folder.path());
     FileOperations.writeAtomically(
         folder.inputFile(),
@@ -27,6 +28,10 @@ public record GangFolder(Path path) {
           writer.write(List.of(attempt));
         });
     return folder;
+  }
+
+  static GangFolder of(RunFolder run, String name) {
+    return new GangFolder(run.gangs().resolve(name));
   }
 
   String name() {
@@ -44,6 +49,10 @@ public record GangFolder(Path path) {
   /** The file that the rank appends to periodically, to show that its process is not frozen. */
   Path livenessFile(int rank) {
     return path.resolve("pulse-" + rank);
+  }
+
+  Path missingOutputsFile(int rank) {
+    return path.resolve("missing-outputs-" + rank);
   }
 
   Path exitStatusFile(int rank) {

@@ -5,14 +5,18 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.protocol.MillisClock;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.worker.AttemptReporter;
+import dev.flow.internal.worker.MissingOutputs;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -83,6 +87,12 @@ public final class GangLeader {
     AttemptOutcome outcome = await(process, ranks);
     if (outcome instanceof AttemptOutcome.Succeeded) {
       process.waitFor(config.grace().toMillis(), TimeUnit.MILLISECONDS);
+      Duration grace =
+          System.getenv(LAUNCH_SCRIPT_VARIABLE) == null ? Duration.ZERO : config.grace();
+      List<Path> missing = GangOutputs.stillMissing(folder, ranks.size(), grace);
+      if (!missing.isEmpty()) {
+        return AttemptFailures.ofThrowable(MissingOutputs.failure(missing), attempt.resources());
+      }
       FileOperations.deleteTreeQuietly(folder.path());
     }
     return outcome;

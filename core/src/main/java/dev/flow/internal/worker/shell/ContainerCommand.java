@@ -40,17 +40,26 @@ final class ContainerCommand {
   }
 
   /**
-   * Returns the environment for a command that needs these host paths and these variables of the
-   * worker.
+   * Returns the environment for a command that needs these host paths, this scratch folder and
+   * these variables of the worker.
    */
-  ShellEnvironment toShellEnvironment(List<Path> paths, List<String> variables) {
+  ShellEnvironment toShellEnvironment(
+      List<Path> paths, Optional<Path> scratchDir, List<String> variables) {
+    ContainerSettings.Engine runtime = runtime();
+    // Charliecloud needs a mount point in the image, and each scratch folder would leave a new one.
+    Optional<Path> scratchMount =
+        runtime == ContainerSettings.Engine.CHARLIECLOUD
+            ? scratchDir.map(Path::getParent)
+            : scratchDir;
     List<Path> mounts =
         ContainerMounts.covering(
             Stream.of(
-                    List.of(workingDir), paths, container.mounts().stream().map(Path::of).toList())
+                    List.of(workingDir),
+                    paths,
+                    scratchMount.stream().toList(),
+                    container.mounts().stream().map(Path::of).toList())
                 .flatMap(List::stream)
                 .toList());
-    ContainerSettings.Engine runtime = runtime();
     List<String> prefix =
         switch (runtime) {
           case APPTAINER, SINGULARITY -> apptainer(runtime.program(), mounts);

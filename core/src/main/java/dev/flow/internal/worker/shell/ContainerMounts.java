@@ -19,7 +19,8 @@ final class ContainerMounts {
   // Mounting one of these folders would hide the image's own programs.
   private static final Pattern IMAGE_SYSTEM_FOLDERS =
       Pattern.compile("/|/(usr(/local)?/?)?(s?bin|lib\\w*|share|include)?|/(etc|opt|var|run)");
-  private static final Pattern KERNEL_FOLDERS = Pattern.compile("/(dev|proc|sys)(/.*)?");
+  // Below /dev/shm are ordinary files, such as scratch folders.
+  private static final Pattern KERNEL_FOLDERS = Pattern.compile("/(dev(?!/shm/)|proc|sys)(/.*)?");
   // Runtimes split their mount arguments at these characters.
   private static final Pattern SEPARATOR_CHARACTERS = Pattern.compile("[:,\"\\n]");
 

@@ -6,7 +6,9 @@ import dev.flow.internal.process.ShellQuoting;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * A bash script built from a command template and the values for its placeholders.
@@ -26,12 +28,32 @@ import java.util.regex.Pattern;
  *
  * @param script the text that bash runs
  * @param display the command as a person would have typed it, for messages
- * @param paths the values that are paths
+ * @param paths the values that are paths, and the folder that the script changes to
  */
 public record ShellCommand(String script, String display, List<Path> paths) {
   private static final Pattern PLACEHOLDER_OR_ESCAPED = Pattern.compile("\\{\\{}}|\\{}");
 
   public static ShellCommand of(String template, Object... values) {
+    return build(template, values, UnaryOperator.identity());
+  }
+
+  /**
+   * A command that starts in the given folder. Paths among the values are made absolute, so that
+   * they still mean the files that they mean to Java.
+   */
+  static ShellCommand inFolder(Path folder, String template, Object[] values) {
+    ShellCommand command =
+        build(template, values, item -> item instanceof Path path ? path.toAbsolutePath() : item);
+    // The script changes folder itself, since a container runtime has to start where the relative
+    // paths of its image and options are valid.
+    return new ShellCommand(
+        "cd " + singleQuote(folder.toAbsolutePath().toString()) + "\n" + command.script(),
+        command.display(),
+        Stream.concat(Stream.of(folder), command.paths().stream()).toList());
+  }
+
+  private static ShellCommand build(
+      String template, Object[] values, UnaryOperator<Object> itemConverter) {
     String text = withPlaceholdersMarked(template, values.length);
     ShellScanResult scanResult = ShellScanner.scan(text);
     StringBuilder variables = new StringBuilder();
@@ -41,7 +63,10 @@ public record ShellCommand(String script, String display, List<Path> paths) {
     int valueIndex = 0;
     for (int i = 0; i < text.length(); i++) {
       if (text.charAt(i) == ShellScanResult.PLACEHOLDER) {
-        List<Object> items = ShellValues.flatten(values[valueIndex], valueIndex);
+        List<Object> items =
+            ShellValues.flatten(values[valueIndex], valueIndex).stream()
+                .map(itemConverter)
+                .toList();
         items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
         List<String> words = items.stream().map(ShellValues::toWord).toList();
         ShellScanResult.Placeholder placeholder = scanResult.placeholders().get(valueIndex);

@@ -15,10 +15,20 @@ import java.util.stream.Stream;
 /**
  * Runs an attempt's shell commands, in the task's container and with its Weights &amp; Biases
  * variables, if it has them.
+ *
+ * @param scratchDir the attempt's scratch folder, if the task has asked for it
  */
 public record TaskShell(
-    Attempt attempt, CallArguments arguments, WorkerContext workerContext, Context context) {
-  public void run(ShellCommand command, OutputStream output) {
+    Attempt attempt,
+    CallArguments arguments,
+    WorkerContext workerContext,
+    Context context,
+    Optional<Path> scratchDir) {
+  public void run(String template, Object[] values, OutputStream output) {
+    ShellCommand command =
+        attempt.setup().inWorkDir()
+            ? ShellCommand.inFolder(context.workDir(), template, values)
+            : ShellCommand.of(template, values);
     Optional<WandbRun> wandb =
         workerContext
             .config()
@@ -61,6 +71,6 @@ public record TaskShell(
                 workerContext.rankPosition().variableNames().stream())
             .toList();
     return new ContainerCommand(container, attempt.resources(), System.getenv())
-        .toShellEnvironment(paths, variables);
+        .toShellEnvironment(paths, scratchDir, variables);
   }
 }

@@ -223,6 +223,7 @@ final class SteppedCluster {
             GRACE,
             Duration.ZERO,
             KILL_WAIT,
+            Optional.empty(),
             Optional.empty());
     return new ClusterExecutor(
         new ExecutorContext(
