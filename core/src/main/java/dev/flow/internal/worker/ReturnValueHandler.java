@@ -40,18 +40,7 @@ record ReturnValueHandler(
     }
     try {
       Value value =
-          workerContext.rankPosition().rank() == 0
-              ? workerContext
-                  .stamper()
-                  .stampResult(
-                      context
-                          .scratch()
-                          .requireNoFileInside(
-                              workerContext.serialize(
-                                  type,
-                                  result instanceof Call<?> known ? known.get() : result,
-                                  () -> "the result")))
-              : Value.NULL;
+          workerContext.rankPosition().rank() == 0 ? stampedValueOf(result, type) : Value.NULL;
       FileProblemsAndWrites fileProblemsAndWrites = files.observeAfterCall(value);
       ReuseScope ownScope = ownReuseScope(fileProblemsAndWrites);
       Optional<AttemptChildren> children = context.childrenIfAny();
@@ -72,6 +61,14 @@ record ReturnValueHandler(
     } catch (WorkerContext.ValueLimitException e) {
       return AttemptOutcome.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
+  }
+
+  private Value stampedValueOf(@Nullable Object result, ValueType<?> type) {
+    Value value =
+        workerContext.serialize(
+            type, result instanceof Call<?> known ? known.get() : result, () -> "the result");
+    context.scratch().requireNoFileInside(value);
+    return workerContext.stamper().stampResult(value);
   }
 
   private ReuseScope ownReuseScope(FileProblemsAndWrites fileProblemsAndWrites) {

@@ -33,8 +33,8 @@ final class ScratchFolder {
     return Optional.ofNullable(path);
   }
 
-  /** Returns the result, or throws if one of its files is about to be removed with this folder. */
-  Value requireNoFileInside(Value result) {
+  /** Throws if one of the result's files is about to be removed with this folder. */
+  void requireNoFileInside(Value result) {
     Optional<Path> folder = ifCreated();
     if (folder.isPresent()) {
       for (FileRef file : ValueTransforms.files(result)) {
@@ -47,7 +47,6 @@ final class ScratchFolder {
         }
       }
     }
-    return result;
   }
 
   /** Removes the folder. If another thread is doing so, waits until it has finished. */

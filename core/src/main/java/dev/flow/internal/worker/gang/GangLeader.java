@@ -87,6 +87,7 @@ public final class GangLeader {
     AttemptOutcome outcome = await(process, ranks);
     if (outcome instanceof AttemptOutcome.Succeeded) {
       process.waitFor(config.grace().toMillis(), TimeUnit.MILLISECONDS);
+      // On this machine alone, a file appears at once.
       Duration grace =
           System.getenv(LAUNCH_SCRIPT_VARIABLE) == null ? Duration.ZERO : config.grace();
       List<Path> missing = GangOutputs.stillMissing(folder, ranks.size(), grace);
