@@ -27,7 +27,9 @@ record ReturnValueHandler(
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
       return deferred(suspension.get());
-    } else if (task.calling().every().isPresent()
+    }
+    context.outputs().requireWritten();
+    if (task.calling().every().isPresent()
         && attempt.ancestry().isChild()
         && !context.stopsRecurring()) {
       return deferred(new Continuation.Sleep(task.calling().every().get(), true));
@@ -38,15 +40,7 @@ record ReturnValueHandler(
     }
     try {
       Value value =
-          workerContext.rankPosition().rank() == 0
-              ? workerContext
-                  .stamper()
-                  .stampResult(
-                      workerContext.serialize(
-                          type,
-                          result instanceof Call<?> known ? known.get() : result,
-                          () -> "the result"))
-              : Value.NULL;
+          workerContext.rankPosition().rank() == 0 ? stampedValueOf(result, type) : Value.NULL;
       FileProblemsAndWrites fileProblemsAndWrites = files.observeAfterCall(value);
       ReuseScope ownScope = ownReuseScope(fileProblemsAndWrites);
       Optional<AttemptChildren> children = context.childrenIfAny();
@@ -67,6 +61,14 @@ record ReturnValueHandler(
     } catch (WorkerContext.ValueLimitException e) {
       return AttemptOutcome.Failed.of(Cause.REJECTED, String.valueOf(e.getMessage()));
     }
+  }
+
+  private Value stampedValueOf(@Nullable Object result, ValueType<?> type) {
+    Value value =
+        workerContext.serialize(
+            type, result instanceof Call<?> known ? known.get() : result, () -> "the result");
+    context.scratch().requireNoFileInside(value);
+    return workerContext.stamper().stampResult(value);
   }
 
   private ReuseScope ownReuseScope(FileProblemsAndWrites fileProblemsAndWrites) {
