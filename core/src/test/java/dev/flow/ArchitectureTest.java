@@ -32,7 +32,7 @@ class ArchitectureTest {
           "dev.flow.internal.worker..",
           "dev.flow.internal.protocol",
           "dev.flow.internal.cache",
-          "dev.flow.internal.files",
+          "dev.flow.internal.files..",
           "dev.flow.internal.store..",
           "dev.flow.internal.model",
           "dev.flow.internal.label",

@@ -91,4 +91,34 @@ public sealed interface Attribute {
    * @param types the types of the parameters that it names
    */
   record When(String selector, Map<String, LabelType> types) implements Attribute {}
+
+  /**
+   * The templates of one {@code @Publish}.
+   *
+   * @param folder empty for the default folder
+   * @param fileName empty if files keep their own names
+   */
+  record Destination(Optional<String> folder, Optional<String> fileName) {}
+
+  /** The {@code @Publish} and {@code @Temporary} of one task or record component. */
+  record FileRule(Optional<Destination> publish, boolean isTemporary) {}
+
+  /**
+   * A record component that has a file rule, or holds a record that has one.
+   *
+   * @param owner the record's type
+   * @param heldRecord the type of the records that it holds, directly or in collections
+   */
+  record ComponentFiles(
+      String owner, String component, FileRule rule, Optional<String> heldRecord) {}
+
+  /**
+   * What becomes of the files in the task's result. Records refer to each other by type, because a
+   * record may contain itself.
+   *
+   * @param rule the annotations of the task itself
+   * @param heldRecord the type of the records that the result holds, directly or in collections
+   */
+  record ResultFiles(FileRule rule, Optional<String> heldRecord, List<ComponentFiles> components)
+      implements Attribute {}
 }

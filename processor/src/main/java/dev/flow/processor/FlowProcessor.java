@@ -20,6 +20,7 @@ import dev.flow.RunDir;
 import dev.flow.Workflow;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.processor.CompilerContext;
+import dev.flow.internal.processor.FileAnnotationChecker;
 import dev.flow.internal.processor.LabelDeclarationChecker;
 import dev.flow.internal.processor.ProcessingRounds;
 import dev.flow.internal.processor.TaskMethod;
@@ -57,6 +58,7 @@ import org.jspecify.annotations.Nullable;
 public final class FlowProcessor extends AbstractProcessor {
   private final ProcessingRounds rounds = new ProcessingRounds();
   private final LabelDeclarationChecker labelDeclarations = new LabelDeclarationChecker();
+  private final FileAnnotationChecker fileAnnotations = new FileAnnotationChecker();
   private @Nullable List<String> sourceClasses;
 
   /** For the compiler, which finds this class as a service. */
@@ -88,6 +90,7 @@ public final class FlowProcessor extends AbstractProcessor {
     }
     reportMisplacedAnnotations(round);
     labelDeclarations.checkSources(round, new CompilerContext(processingEnv));
+    fileAnnotations.checkSources(round, new CompilerContext(processingEnv));
     FingerprintCalculator fingerprints =
         new FingerprintCalculator(processingEnv, sourceClasses(round));
     for (TypeElement workflow :
@@ -95,7 +98,8 @@ public final class FlowProcessor extends AbstractProcessor {
             workflows, round.processingOver(), new CompilerContext(processingEnv))) {
       CompilerContext compiler = new CompilerContext(processingEnv);
       WorkflowModel model =
-          new WorkflowReader(workflow, compiler, fingerprints, labelDeclarations).read();
+          new WorkflowReader(workflow, compiler, fingerprints, labelDeclarations, fileAnnotations)
+              .read();
       if (!compiler.hasErrors() && !ProcessingRounds.hasUnresolvedTypes(workflow)) {
         write(model, compiler);
       }

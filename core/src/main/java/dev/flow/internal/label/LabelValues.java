@@ -66,7 +66,8 @@ public final class LabelValues {
     return true;
   }
 
-  static String text(Value value) {
+  /** A value as people read it. Equal values have the same text. */
+  public static String text(Value value) {
     return canonical(value).unquoted();
   }
 

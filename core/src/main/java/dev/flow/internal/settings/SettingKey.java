@@ -111,7 +111,7 @@ public record SettingKey<T>(
     return findOrDefaultIn(texts).orElseThrow();
   }
 
-  private static String parseText(String text) {
+  static String parseText(String text) {
     if (text.isBlank()) {
       throw new IllegalArgumentException("It cannot be empty.");
     } else if (text.indexOf('\0') >= 0) {

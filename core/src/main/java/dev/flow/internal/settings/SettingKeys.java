@@ -173,6 +173,25 @@ public final class SettingKeys {
       SettingKey.of("cache.lock_timeout", Durations::parse)
           .withDescription("how long to wait for a locked manifest before going on without it")
           .defaultText("10m");
+  public static final SettingKey<String> PUBLISH_DIR =
+      SettingKey.of("publish.dir", PublishSettings::parseDir)
+          .withType(SettingType.PATH)
+          .withDescription("the folder in which the files of `@Publish` appear")
+          .defaultDescription("`RUN_DIR/results`");
+  public static final SettingKey<PublishSettings.Mode> PUBLISH_MODE =
+      SettingKey.choice("publish.mode", PublishSettings.Mode.class)
+          .withDescription(
+              "how files are published: `copy`, or `link` for a read-only hard link where one can be made")
+          .defaultText("copy");
+  public static final SettingKey<Boolean> PUBLISH_PRUNE =
+      SettingKey.bool("publish.prune")
+          .withDescription(
+              "whether a whole run that succeeds removes the files that its workflow published earlier and no longer does")
+          .defaultText("false");
+  public static final SettingKey<Boolean> KEEP_TEMPORARY =
+      SettingKey.bool("files.keep_temporary")
+          .withDescription("whether to keep the files of `@Temporary`")
+          .defaultText("false");
   static final SettingKey<Memory> VALUE_SIZE =
       SettingKey.of("limits.value_size", SettingKeys::parseValueSize)
           .withDescription(
@@ -244,6 +263,10 @@ public final class SettingKeys {
                   LOCAL_GPUS,
                   DIGEST_LIMIT,
                   LOCK_TIMEOUT,
+                  PUBLISH_DIR,
+                  PUBLISH_MODE,
+                  PUBLISH_PRUNE,
+                  KEEP_TEMPORARY,
                   VALUE_SIZE,
                   VALUE_DEPTH,
                   FAN_OUT,

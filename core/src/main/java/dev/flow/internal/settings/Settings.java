@@ -144,6 +144,8 @@ public record Settings(Map<String, String> texts) {
                 key.startsWith(TASKS)
                     || key.startsWith(POOLS)
                     || key.equals(SettingKeys.ONLY.name()));
+    // Child runs of one workflow would prune each other's files.
+    kept.remove(SettingKeys.PUBLISH_PRUNE.name());
     kept.put(SettingKeys.RUN_DEPTH.name(), Integer.toString(get(SettingKeys.RUN_DEPTH) - 1));
     return new Settings(kept);
   }

@@ -45,6 +45,9 @@ final class LabelChecker {
           .forEach(task -> report(mistake, task, hints));
     }
     includes.forEach(included -> reportFirstMistakeIn(included, labels.mistakes()));
+    PublishLabelChecker templates = new PublishLabelChecker(labels, compiler);
+    tasks.forEach(task -> templates.check(task.taskMethod()));
+    includes.forEach(templates::check);
     return graph;
   }
 

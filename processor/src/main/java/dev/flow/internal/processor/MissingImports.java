@@ -7,13 +7,25 @@ import com.sun.source.util.TreePath;
 import com.sun.source.util.TreePathScanner;
 import com.sun.source.util.Trees;
 import dev.flow.data.Label;
+import dev.flow.data.Publish;
+import dev.flow.data.Temporary;
+import java.util.Set;
 import javax.lang.model.element.Element;
 import javax.lang.model.type.TypeKind;
 import javax.lang.model.type.TypeMirror;
 import org.jspecify.annotations.Nullable;
 
-/** Explains a {@code @Label} that is used without its import, which {@code dev.flow.*} omits. */
+/**
+ * Explains an annotation of {@code dev.flow.data} that lacks its import, which {@code dev.flow.*}
+ * omits.
+ */
 final class MissingImports extends TreePathScanner<@Nullable Void, @Nullable Void> {
+  private static final Set<String> ANNOTATIONS =
+      Set.of(
+          Label.class.getSimpleName(),
+          Publish.class.getSimpleName(),
+          Temporary.class.getSimpleName());
+
   private final Trees trees;
   private final CompilerContext compiler;
   private boolean hasReported;
@@ -38,10 +50,12 @@ final class MissingImports extends TreePathScanner<@Nullable Void, @Nullable Voi
 
   @Override
   public @Nullable Void visitAnnotation(AnnotationTree annotation, @Nullable Void unused) {
-    if (!hasReported && isUnresolvedLabel(annotation.getAnnotationType())) {
+    if (!hasReported && lacksImport(annotation.getAnnotationType())) {
       hasReported = true;
       compiler.error(
-          getCurrentPath(), "@Label is in the package dev.flow.data. Add: import dev.flow.data.*;");
+          getCurrentPath(),
+          "@%s is in the package dev.flow.data. Add: import dev.flow.data.*;"
+              .formatted(annotation.getAnnotationType()));
     }
     return null;
   }
@@ -52,8 +66,8 @@ final class MissingImports extends TreePathScanner<@Nullable Void, @Nullable Voi
     return null;
   }
 
-  private boolean isUnresolvedLabel(Tree name) {
-    if (!name.toString().equals(Label.class.getSimpleName())) {
+  private boolean lacksImport(Tree name) {
+    if (!ANNOTATIONS.contains(name.toString())) {
       return false;
     }
     TypeMirror type = trees.getTypeMirror(new TreePath(getCurrentPath(), name));

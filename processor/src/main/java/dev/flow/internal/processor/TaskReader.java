@@ -91,6 +91,7 @@ public final class TaskReader {
     List<Attribute> attributes = new ArrayList<>();
     if (!taskMethod.isOnDemand()) {
       attributes.add(new DeclaredLabels(compiler).ofResult(taskMethod.resultType()));
+      new DeclaredFileRules(compiler).ofResult(taskMethod).ifPresent(attributes::add);
     }
     new WhenReader(taskMethod, compiler).read(bindings).ifPresent(attributes::add);
     for (ParameterBinding binding : bindings) {

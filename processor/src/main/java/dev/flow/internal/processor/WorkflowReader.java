@@ -24,16 +24,19 @@ public final class WorkflowReader {
   private final CompilerContext compiler;
   private final FingerprintCalculator fingerprints;
   private final LabelDeclarationChecker labelDeclarations;
+  private final FileAnnotationChecker fileAnnotations;
 
   public WorkflowReader(
       TypeElement type,
       CompilerContext compiler,
       FingerprintCalculator fingerprints,
-      LabelDeclarationChecker labelDeclarations) {
+      LabelDeclarationChecker labelDeclarations,
+      FileAnnotationChecker fileAnnotations) {
     this.type = type;
     this.compiler = compiler;
     this.fingerprints = fingerprints;
     this.labelDeclarations = labelDeclarations;
+    this.fileAnnotations = fileAnnotations;
   }
 
   /** Builds the model, which is usable only if no error was reported. */
@@ -52,6 +55,7 @@ public final class WorkflowReader {
     List<WorkflowModel.TaskModel> tasks = methods.stream().map(reader::read).toList();
     checkClass(tasks);
     methods.forEach(method -> labelDeclarations.checkSignature(method, compiler));
+    methods.forEach(method -> fileAnnotations.checkTask(method, compiler));
     TaskDependencies dependencies = new TaskDependencies(type, tasks, includes, compiler);
     List<ExportedKey> flagExports = new MergedFlags(flags, compiler).mergeIncluded(includes);
     List<ExportedKey> taskExports = taskExports(methods, includes, dependencies);
