@@ -36,7 +36,7 @@ class FileAnnotationsTest {
         @Job @Publish(value = ".", as = "{task}-{id}.txt") List<Item> items() { return null; }
         @Job @Publish @Temporary Table<Item> table() { return null; }
         @OnDemand Tree grow() { return null; }
-        @Job Call<Tree> tail() { return WTasks.grow(); }
+        @Job Call<Tree> tail(Context ctx) { return ctx.submit(WTasks.grow()); }
         @Array @Publish(value = "{name}/.{name}", as = "{name}.vcf.gz") Path named(@Each String name) { return null; }
         @Job Path none(@Result("trim") List<Trimmed> all) { return all.get(0).reads(); }
       }

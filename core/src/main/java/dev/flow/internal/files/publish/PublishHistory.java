@@ -97,8 +97,8 @@ final class PublishHistory {
         .toList();
   }
 
-  /** The version that a path holds now, judged by its digest; empty if it holds none of them. */
-  Optional<PublishedFile> versionOnDisk(Path path, DiskFile file) throws IOException {
+  /** The version of a path that a file equals, judged by its digest; empty if there is none. */
+  Optional<PublishedFile> versionHeldBy(Path path, DiskFile file) throws IOException {
     for (Version version : versionsOf(path)) {
       if (file.isUnedited(version.file())) {
         return Optional.of(version.file());
@@ -111,7 +111,7 @@ final class PublishHistory {
   boolean isOwnAndUnedited(Path path) throws IOException {
     Optional<DiskFile> file = DiskFile.at(publishDir.resolve(path)).filter(each -> !each.isLink());
     return file.isPresent()
-        && versionOnDisk(path, file.get())
+        && versionHeldBy(path, file.get())
             .filter(version -> version.kind() == PublishedFile.Kind.OWN)
             .isPresent();
   }

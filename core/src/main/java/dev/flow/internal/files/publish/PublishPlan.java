@@ -127,12 +127,13 @@ final class PublishPlan {
 
   /** The newest version of the entry's path, if the source still has that content. */
   private Optional<PublishedFile> publishedFrom(SourceListing.Entry entry) throws IOException {
-    Optional<PublishedFile> newest =
-        history.newestAt(entry.path()).map(PublishHistory.Version::file);
     Optional<DiskFile> source = DiskFile.at(entry.source());
-    return newest.isPresent() && source.isPresent() && source.get().isUnedited(newest.get())
-        ? newest
-        : Optional.empty();
+    Optional<PublishedFile> ofSource =
+        source.isPresent() ? history.versionHeldBy(entry.path(), source.get()) : Optional.empty();
+    return history
+        .newestAt(entry.path())
+        .map(PublishHistory.Version::file)
+        .filter(newest -> ofSource.filter(newest::hasSameContentAs).isPresent());
   }
 
   private boolean willBeRemoved(Path path, Set<Path> leaving) throws IOException {

@@ -36,7 +36,7 @@ record PublishedFileCheck(Path publishDir, PublishHistory history) {
       return State.IN_PLACE;
     }
     history.refresh();
-    Optional<PublishedFile> other = history.versionOnDisk(published.path(), file);
+    Optional<PublishedFile> other = history.versionHeldBy(published.path(), file);
     // Two versions of a large file may differ only between their samples.
     if (other.isPresent() && published.isSampled()) {
       return State.ABSENT;
