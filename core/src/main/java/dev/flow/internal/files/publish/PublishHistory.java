@@ -31,7 +31,7 @@ final class PublishHistory {
   private final Path publishDir;
   private final JournalFiles journals;
   private final Map<Key, JournalRecord> publications = new HashMap<>();
-  private final Map<Path, TreeMap<JournalRecord, PublishedFile>> versions = new HashMap<>();
+  private final Map<Path, Map<JournalRecord, PublishedFile>> versions = new HashMap<>();
   private final Map<Path, Long> removedAt = new HashMap<>();
   private final Map<String, Set<Path>> pathsByTarget = new HashMap<>();
   private long lastSequence;
@@ -70,7 +70,7 @@ final class PublishHistory {
     long removed = removedAt.getOrDefault(path, 0L);
     List<Version> found = new ArrayList<>();
     versions
-        .getOrDefault(path, new TreeMap<>())
+        .getOrDefault(path, Map.of())
         .forEach(
             (record, file) -> {
               if (record.sequence() > removed) {

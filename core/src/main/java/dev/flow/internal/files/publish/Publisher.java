@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -101,7 +102,7 @@ public final class Publisher {
     } catch (IOException e) {
       return failed(target, e);
     } catch (UncheckedIOException e) {
-      return failed(target, e.getCause());
+      return failed(target, Objects.requireNonNull(e.getCause()));
     } catch (FlowException | InvalidPathException e) {
       return failed(target, String.valueOf(e.getMessage()));
     } finally {
