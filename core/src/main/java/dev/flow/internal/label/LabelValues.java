@@ -111,8 +111,9 @@ public final class LabelValues {
     return true;
   }
 
-  static String text(Value value) {
-    return canonicalNumber(value).unquoted();
+  /** A value as people read it. Equal values have the same text. */
+  public static String text(Value value) {
+    return canonical(value).unquoted();
   }
 
   /** What a bare {@code NAME} tests: that a value is not false, absent or an empty list. */
