@@ -1,9 +1,7 @@
 package dev.flow.run;
 
-import dev.flow.State;
 import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.model.EventData;
-import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.runtime.DryRun;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -23,54 +21,42 @@ public final class Forecast {
 
   /** What would happen to one task. */
   public static final class TaskForecast {
-    private final String name;
-    private final int cached;
-    private final int unconfirmed;
-    private final Map<String, Integer> reasons;
+    private final DryRun.TaskOutlook outlook;
     private final List<String> waitsFor;
-    private final Optional<String> error;
-    private final List<CallLabels> newCalls;
-    private final Optional<String> offReason;
 
-    TaskForecast(
-        String name,
-        int cached,
-        int unconfirmed,
-        Map<String, Integer> reasons,
-        List<String> waitsFor,
-        Optional<String> error,
-        List<CallLabels> newCalls,
-        Optional<String> offReason) {
-      this.name = name;
-      this.cached = cached;
-      this.unconfirmed = unconfirmed;
-      this.reasons = reasons;
+    TaskForecast(DryRun.TaskOutlook outlook, List<String> waitsFor) {
+      this.outlook = outlook;
       this.waitsFor = waitsFor;
-      this.error = error;
-      this.newCalls = newCalls;
-      this.offReason = offReason;
     }
 
     /** The name of the task. */
     public String name() {
-      return name;
+      return outlook.record().name();
     }
 
     /** The number of calls whose results would be reused. */
     public int cached() {
-      return cached;
+      return outlook.record().counts().cached();
+    }
+
+    /**
+     * The number of those calls whose files have been freed, and would be made again if the calls
+     * that cannot be predicted yet have to run.
+     */
+    public int mayBeRemade() {
+      return outlook.freed();
     }
 
     /**
      * The number of calls whose results would be reused if the task's verify method accepts them.
      */
     public int unconfirmed() {
-      return unconfirmed;
+      return outlook.unconfirmed();
     }
 
     /** How many calls would be executed for each reason. */
     public Map<String, Integer> reasons() {
-      return reasons;
+      return outlook.record().reasons();
     }
 
     /**
@@ -82,7 +68,19 @@ public final class Forecast {
 
     /** Why the task would fail without running. */
     public Optional<String> error() {
-      return error;
+      // Nothing runs in a dry run, so a call can only fail for its wiring, such as a missing
+      // partner.
+      return outlook
+          .record()
+          .error()
+          .or(
+              () ->
+                  outlook
+                      .firstFailure()
+                      .map(
+                          first ->
+                              "%d of its calls cannot be wired. %s"
+                                  .formatted(outlook.record().counts().failed(), first)));
     }
 
     /**
@@ -90,12 +88,14 @@ public final class Forecast {
      * under the {@linkplain #reasons reason} {@code new}.
      */
     public List<CallLabels> newCalls() {
-      return newCalls;
+      return outlook.newCalls().stream()
+          .map(labels -> new CallLabels(name(), EventData.NONE, labels))
+          .toList();
     }
 
     /** Why the task would be off. */
     public Optional<String> offReason() {
-      return offReason;
+      return outlook.record().off();
     }
   }
 
@@ -129,41 +129,22 @@ public final class Forecast {
   static Forecast of(DryRun dryRun, Graph graph, Path runDir) {
     Set<String> settledTasks =
         dryRun.tasks().stream()
-            .filter(task -> task.state() == State.SUCCEEDED || task.off().isPresent())
-            .map(TaskRecord::name)
+            .filter(DryRun.TaskOutlook::isSettled)
+            .map(task -> task.record().name())
             .collect(Collectors.toSet());
     List<TaskForecast> tasks =
         dryRun.tasks().stream()
             .map(
                 task ->
                     new TaskForecast(
-                        task.name(),
-                        task.counts().cached(),
-                        dryRun.unconfirmed().getOrDefault(task.name(), 0),
-                        task.reasons(),
-                        prerequisitesOf(graph.task(task.name()), graph).stream()
-                            .filter(name -> task.off().isEmpty() && !settledTasks.contains(name))
-                            .toList(),
-                        errorOf(task),
-                        dryRun.newCalls().getOrDefault(task.name(), List.of()).stream()
-                            .map(labels -> new CallLabels(task.name(), EventData.NONE, labels))
-                            .toList(),
-                        task.off()))
+                        task,
+                        prerequisitesOf(graph.task(task.record().name()), graph).stream()
+                            .filter(
+                                name ->
+                                    task.record().off().isEmpty() && !settledTasks.contains(name))
+                            .toList()))
             .toList();
     return new Forecast(graph.name(), runDir, tasks, dryRun.commands());
-  }
-
-  /**
-   * Nothing runs in a dry run, so a call can only fail for its wiring, such as a missing partner.
-   */
-  private static Optional<String> errorOf(TaskRecord task) {
-    int failed = task.counts().failed();
-    return task.error()
-        .or(
-            () ->
-                failed == 0
-                    ? Optional.empty()
-                    : Optional.of("%d of its calls cannot be wired".formatted(failed)));
   }
 
   private static Set<String> prerequisitesOf(Task task, Graph graph) {

@@ -19,14 +19,12 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
 
 /** A compiled workflow, with its classes and libraries. */
 public final class Program {
-  private static final String SINGLE_TASK_KEY = "flow.task";
 
   private final Definition definition;
   private final List<Path> classPath;
@@ -134,14 +132,14 @@ public final class Program {
   Plan.Code code() {
     Map<String, String> metadata = new TreeMap<>(origin);
     if (definition instanceof SingleTaskWorkflow singleTask) {
-      metadata.put(SINGLE_TASK_KEY, singleTask.name());
+      metadata.put(Plan.Code.SINGLE_TASK_KEY, singleTask.name());
     }
     return new Plan.Code(workflow().getClass().getName(), List.of(), metadata);
   }
 
   static Map<String, String> originOf(Plan.Code code) {
     Map<String, String> metadata = new HashMap<>(code.origin());
-    metadata.remove(SINGLE_TASK_KEY);
+    metadata.remove(Plan.Code.SINGLE_TASK_KEY);
     return Map.copyOf(metadata);
   }
 
@@ -155,7 +153,7 @@ public final class Program {
 
   /** Returns this program, restricted to a single task if {@code code} was. */
   Program restrictedLike(Plan.Code code) {
-    return Optional.ofNullable(code.origin().get(SINGLE_TASK_KEY)).map(this::only).orElse(this);
+    return code.singleTask().map(this::only).orElse(this);
   }
 
   /**

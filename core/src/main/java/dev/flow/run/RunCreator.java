@@ -9,6 +9,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.FileLockCheck;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.folder.RunPlaces;
 import dev.flow.internal.store.folder.RunRemoval;
 import dev.flow.internal.submit.Rollback;
 import java.io.IOException;
@@ -35,6 +36,7 @@ final class RunCreator {
               });
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
+      RunPlaces.recordNewRun(folder);
       return rollback.commit(
           Dispatch.begin(
               folder,

@@ -1,6 +1,7 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.FirstExecution;
 import dev.flow.internal.value.Digest;
 import java.time.Instant;
 
@@ -24,6 +25,7 @@ public record AfterTaskResults(Digest keys, Digest executions, Instant lastFinis
   }
 
   public static AfterTaskResults of(AttemptOutcome.Succeeded result) {
-    return new AfterTaskResults(result.key(), result.executionId(), result.finished());
+    FirstExecution first = result.firstExecution();
+    return new AfterTaskResults(first.key(), first.id(), first.finished());
   }
 }

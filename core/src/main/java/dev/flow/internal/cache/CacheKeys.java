@@ -36,10 +36,10 @@ import java.util.stream.Stream;
  * align[1] = hash(common, reads=b.fq)
  * </pre>
  *
- * <p>A file counts by its name and its stamp. If a.fq is larger than {@code cache.digest_limit},
- * the key covers only its path, size and modification time. The digest of its samples then goes
- * into the {@linkplain #conditionsOf reuse conditions}, which are stored with the result and
- * compared on a hit.
+ * <p>A file in a work folder counts by its {@linkplain FileRef#identity identity}. Any other counts
+ * by its name and its stamp. If a.fq is larger than {@code cache.digest_limit}, the key covers only
+ * its path, size and modification time. The digest of its samples then goes into the {@linkplain
+ * #conditionsOf reuse conditions}, which are stored with the result and compared on a hit.
  */
 public final class CacheKeys {
   // Enough to report which of a few thousand files changed. For a larger value, a miss can only be
@@ -58,7 +58,7 @@ public final class CacheKeys {
   private final Digest commonDigest;
   private final AfterTaskResults afterTaskResults;
   private final ReuseConditions commonConditions;
-  private final List<FileRef> sharedFilesWithDetail = new ArrayList<>();
+  private final List<FileRef> sharedFiles = new ArrayList<>();
   private final Digest.Builder hasher = Digest.builder();
 
   /**
@@ -81,9 +81,9 @@ public final class CacheKeys {
     Map<String, Digest> digests = new TreeMap<>();
     shared.forEach(
         (parameter, value) -> {
-          Digest digest = Digest.of(ValueTransforms.canonical(value));
+          Digest digest = Digest.of(ValueTransforms.keyForm(value));
           digests.put(parameter, digest);
-          addFilesWithDetail(parameter, value, sharedFilesWithDetail);
+          sharedFiles.addAll(filesInKey(parameter, value));
           abridged.put(
               parameter,
               (value.size() <= MAX_STORED_SHARED_BYTES ? value : excerpt(value, digest))
@@ -113,12 +113,12 @@ public final class CacheKeys {
         new ReuseConditions(
             codeCondition(task, callees),
             task.after().isEmpty() ? Optional.empty() : Optional.of(afterTaskResults.executions()),
-            digestOfDetails(Optional.empty(), sharedFilesWithDetail));
+            digestOfDetails(Optional.empty(), withDetail(sharedFiles)));
   }
 
   /** What the result of the call with these fanned arguments depends on beyond its key. */
   public ReuseConditions conditionsOf(List<Value> fanned) {
-    List<FileRef> detailed = fannedFilesWithDetail(fanned);
+    List<FileRef> detailed = withDetail(fannedFiles(fanned));
     return detailed.isEmpty()
         ? commonConditions
         : new ReuseConditions(
@@ -127,29 +127,38 @@ public final class CacheKeys {
             digestOfDetails(commonConditions.files(), detailed));
   }
 
-  /** The files among a call's arguments whose stamp details count in its reuse conditions. */
-  List<FileRef> filesWithDetail(List<Value> fanned) {
-    return Stream.concat(sharedFilesWithDetail.stream(), fannedFilesWithDetail(fanned).stream())
-        .toList();
+  /** The files among a call's arguments that count in its key. */
+  List<FileRef> files(List<Value> fanned) {
+    return Stream.concat(sharedFiles.stream(), fannedFiles(fanned).stream()).toList();
+  }
+
+  /**
+   * The files whose stamp details count in the reuse conditions. An identity covers its details.
+   */
+  static List<FileRef> withDetail(List<FileRef> files) {
+    return files.isEmpty()
+        ? files
+        : files.stream()
+            .filter(file -> file.detail().isPresent() && file.identity().isEmpty())
+            .toList();
   }
 
   AfterTaskResults afterTaskResults() {
     return afterTaskResults;
   }
 
-  private List<FileRef> fannedFilesWithDetail(List<Value> fanned) {
-    List<FileRef> detailed = new ArrayList<>();
+  private List<FileRef> fannedFiles(List<Value> fanned) {
+    List<FileRef> files = new ArrayList<>(0);
     for (int i = 0; i < fanned.size(); i++) {
-      addFilesWithDetail(fannedParameters.get(i), fanned.get(i), detailed);
+      if (ValueTransforms.hasFiles(fanned.get(i))) {
+        files.addAll(filesInKey(fannedParameters.get(i), fanned.get(i)));
+      }
     }
-    return detailed;
+    return files;
   }
 
-  private void addFilesWithDetail(String parameter, Value value, List<FileRef> detailed) {
-    List<FileRef> files = ValueTransforms.files(value);
-    if (!files.isEmpty() && isInKey(parameter)) {
-      files.stream().filter(file -> file.detail().isPresent()).forEach(detailed::add);
-    }
+  private List<FileRef> filesInKey(String parameter, Value value) {
+    return isInKey(parameter) ? ValueTransforms.files(value) : List.of();
   }
 
   /**
@@ -159,7 +168,9 @@ public final class CacheKeys {
     return Stream.concat(
             start.stream(),
             files.stream()
-                .map(file -> hasher.add(file.name()).add(file.detail().orElseThrow()).build()))
+                .map(
+                    file ->
+                        Digest.builder().add(file.name()).add(file.detail().orElseThrow()).build()))
         .reduce(Digest::plus);
   }
 
@@ -198,7 +209,7 @@ public final class CacheKeys {
 
   private void add(Digest.Builder key, String parameter, Value value) {
     if (isInKey(parameter)) {
-      key.add(parameter).add(ValueTransforms.canonical(value));
+      key.add(parameter).add(ValueTransforms.keyForm(value));
     }
   }
 

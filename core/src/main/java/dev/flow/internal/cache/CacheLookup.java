@@ -8,8 +8,8 @@ public sealed interface CacheLookup {
   /**
    * An earlier result is used for the call.
    *
-   * @param isUpgraded whether the result has gained reuse conditions or stamp details that it was
-   *     stored without
+   * @param isUpgraded whether the result has gained a key, reuse conditions or stamp details that
+   *     it was stored without
    */
   record Hit(AttemptOutcome.Succeeded result, boolean isUpgraded) implements CacheLookup {}
 

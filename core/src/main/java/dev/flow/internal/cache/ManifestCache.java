@@ -9,6 +9,7 @@ import dev.flow.internal.store.db.FetchedResults;
 import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.ResultQuery;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -25,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One run's access to the manifest, with buffered writes. The run waits for a locked manifest. If
  * the manifest stays locked past the timeout, or is read-only or damaged, the run gets one warning
- * and continues without it, trying again periodically.
+ * and continues without it, trying again periodically. The threads that read files share it with
+ * the dispatcher.
  */
 public final class ManifestCache implements SharedResults, FileDigestCache, AutoCloseable {
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(30);
@@ -51,6 +53,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   private long bufferedBytes;
   private long lastFlush = System.nanoTime();
   private boolean hasDropped;
+  private boolean isClosed;
   private boolean warned;
   private boolean warnedOfDamage;
 
@@ -66,7 +69,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   @Override
-  public FetchedResults find(ResultQuery query) {
+  public synchronized FetchedResults find(ResultQuery query) {
     FetchedResults fetched =
         reading
             .runOrThrowIfBusy(
@@ -77,11 +80,18 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
                             .find(query, run.id(), this::warnOfDamage, this::bufferResult)))
             .orElse(FetchedResults.EMPTY);
     // A large value is read from the manifest only when it is asked for.
-    return (key, index) -> reading.runOrThrowIfBusy(openManifest -> fetched.find(key, index));
+    return fetched.equals(FetchedResults.EMPTY)
+        ? fetched
+        : (key, index) -> findIn(fetched, key, index);
+  }
+
+  private synchronized Optional<AttemptOutcome.Succeeded> findIn(
+      FetchedResults fetched, Digest key, int index) {
+    return reading.runOrThrowIfBusy(openManifest -> fetched.find(key, index));
   }
 
   @Override
-  public void publish(int index, AttemptOutcome.Succeeded success) {
+  public synchronized void publish(int index, AttemptOutcome.Succeeded success) {
     bufferResult(new IndexedResult(index, success));
   }
 
@@ -91,8 +101,11 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   @Override
-  public Optional<String> findDigest(Path file, String hint) {
-    return reading.runIfAvailable(openManifest -> openManifest.digest(file, hint));
+  public synchronized Optional<String> findDigest(Path file, String hint) {
+    // A cancelled job may still be reading.
+    return isClosed
+        ? Optional.empty()
+        : reading.runIfAvailable(openManifest -> openManifest.digest(file, hint));
   }
 
   @Override
@@ -101,27 +114,27 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   /** Buffers a small write for the transaction of the next flush. */
-  public void bufferWrite(Consumer<Manifest> write) {
+  public synchronized void bufferWrite(Consumer<Manifest> write) {
     bufferedWrites.add(write);
     bufferedBytes += BYTES_PER_ENTRY;
   }
 
   /** The earlier run to compare this run with, to explain cache misses. */
-  public Optional<RunFolder> previousRun(String workflow) {
+  public synchronized Optional<RunFolder> previousRun(String workflow) {
     return reading.runIfAvailable(openManifest -> openManifest.previousRun(workflow, run));
   }
 
   /** Buffers an update of this run's entry in the list of runs. */
-  public void updateRunEntry(RunListEntry entry) {
+  public synchronized void updateRunEntry(RunListEntry entry) {
     bufferedRunEntry = entry;
   }
 
-  public boolean isFlushed() {
+  public synchronized boolean isFlushed() {
     return bufferedResults.isEmpty() && bufferedWrites.isEmpty() && bufferedRunEntry == null;
   }
 
   /** Whether buffered results were dropped unwritten, because the buffer was full. */
-  public boolean hasDroppedResults() {
+  public synchronized boolean hasDroppedResults() {
     return hasDropped;
   }
 
@@ -129,7 +142,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
    * Flushes only if the buffer is large or the last flush is old, since a transaction costs about
    * the same however much it holds.
    */
-  public void flushIfDue() {
+  public synchronized void flushIfDue() {
     if (bufferedBytes > FLUSH_THRESHOLD_BYTES
         || System.nanoTime() - lastFlush > FLUSH_INTERVAL.toNanos()) {
       flush();
@@ -137,7 +150,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   /** Flushes without waiting. If the manifest is locked, the writes are left for a later flush. */
-  public void flush() {
+  public synchronized void flush() {
     if (!isFlushed()) {
       lastFlush = System.nanoTime();
       if (writing.runIfAvailable(this::writeAll).isEmpty() && bufferedBytes > MAX_BUFFERED_BYTES) {
@@ -148,7 +161,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   /** Flushes, waiting for a locked manifest until {@code stopWaiting} returns true. */
-  public void flush(BooleanSupplier stopWaiting) {
+  public synchronized void flush(BooleanSupplier stopWaiting) {
     if (!isFlushed()) {
       writing.runWaitingForLock(this::writeAll, stopWaiting);
     }
@@ -158,7 +171,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
    * Runs a write that is safe to repeat, waiting for a locked manifest until {@code stopWaiting}
    * returns true.
    */
-  public void write(Consumer<Manifest> work, BooleanSupplier stopWaiting) {
+  public synchronized void write(Consumer<Manifest> work, BooleanSupplier stopWaiting) {
     writing.runWaitingForLock(
         openManifest -> {
           work.accept(openManifest);
@@ -170,7 +183,8 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   /**
    * Runs a query, waiting as {@link #write} does. Returns empty if the manifest was unavailable.
    */
-  public <T> Optional<T> read(Function<Manifest, T> work, BooleanSupplier stopWaiting) {
+  public synchronized <T> Optional<T> read(
+      Function<Manifest, T> work, BooleanSupplier stopWaiting) {
     return reading.runWaitingForLock(work.andThen(Optional::of), stopWaiting);
   }
 
@@ -193,7 +207,8 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
   }
 
   @Override
-  public void close() {
+  public synchronized void close() {
+    isClosed = true;
     if (manifest != null) {
       manifest.close();
     }

@@ -4,6 +4,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
+import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -12,6 +13,7 @@ import dev.flow.spi.Task;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -19,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 /** Explains a cache miss, by comparing the call with the last time that its task ran. */
 final class MissExplainer {
   private static final String NEW = "new";
+  private static final String IN_WORK_DIR = TaskOptions.IN_WORK_DIR.name();
   // Bounds the memory for finding calls that have moved. Later ones that moved count as new.
   private static final int MAX_COMPARED_CALLS = 200_000;
 
@@ -102,7 +105,10 @@ final class MissExplainer {
     } else if (!earlier.code().equals(now.code())) {
       return Optional.of("code changed");
     } else if (!earlier.software().equals(now.software())) {
-      return Optional.of("container or env changed");
+      return Optional.of(
+          Objects.equals(earlier.software().get(IN_WORK_DIR), now.software().get(IN_WORK_DIR))
+              ? "container or env changed"
+              : IN_WORK_DIR + " changed");
     }
     return now.shared().entrySet().stream()
         .filter(argument -> keys.isInKey(argument.getKey()))
@@ -156,7 +162,8 @@ final class MissExplainer {
   }
 
   private static Optional<String> describeDifference(String parameter, Value earlier, Value now) {
-    if (ValueTransforms.canonical(earlier).equals(ValueTransforms.canonical(now))) {
+    if (ValueTransforms.keyForm(earlier).equals(ValueTransforms.keyForm(now))
+        || ValueTransforms.canonical(earlier).equals(ValueTransforms.canonical(now))) {
       return Optional.empty();
     }
     Map<String, Optional<String>> contents = new HashMap<>();

@@ -1,19 +1,16 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.files.FileStamper;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.files.ResultFiles;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.FetchedResults;
 import dev.flow.internal.store.db.ResultQuery;
 import dev.flow.internal.store.db.RunStateStore;
 import dev.flow.internal.store.db.TaskHistory;
-import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.FileRef;
-import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -25,14 +22,14 @@ public final class TaskCache {
   private final Plan.Policy policy;
   private final Sources sources;
   private final MissExplainer missExplainer;
-  private final CacheKeys keys;
-  private final boolean takesRunDir;
+  private final StoredResultCheck check;
 
   /** Where a run's earlier results come from, and what they are checked against. */
   public record Sources(
       RunStateStore store,
       SharedResults sharedResults,
       FileStamper stamper,
+      ResultFiles resultFiles,
       OverwrittenResults overwrittenResults,
       TaskHistory history,
       InstantSource clock) {}
@@ -40,8 +37,7 @@ public final class TaskCache {
   public TaskCache(Task task, CacheKeys keys, Plan.Policy policy, Sources sources) {
     this.task = task;
     this.policy = policy;
-    this.keys = keys;
-    this.takesRunDir = TaskVariants.takesRunDir(task);
+    this.check = new StoredResultCheck(task, policy.verify(), sources);
     this.sources = sources;
     this.missExplainer = new MissExplainer(task, keys, sources.history());
   }
@@ -58,29 +54,52 @@ public final class TaskCache {
         : sources.sharedResults().find(query);
   }
 
-  /** Looks up a call whose key was {@linkplain #fetch fetched}. */
-  public CacheLookup find(Digest key, CallToLookUp call, FetchedResults fetched) {
-    int index = call.index();
-    List<Value> fanned = call.fanned();
-    Optional<AttemptOutcome.Succeeded> retained = sources.store().findRetainedResult(key, index);
-    // If the plan does not let the task execute, its verify method cannot be called either.
-    Optional<CacheLookup> retainedLookup =
-        retained.map(result -> validate(result, fanned, !isHeld(call)));
-    if (retainedLookup.filter(TaskCache::hasResultOrCandidate).isPresent()) {
-      return retainedLookup.get();
-    }
+  /**
+   * Finds the results under a key that was {@linkplain #fetch fetched}: first this run's own, and
+   * then another run's.
+   */
+  public List<StoredResult> find(CallKey key, CallToLookUp call, FetchedResults fetched) {
+    Optional<AttemptOutcome.Succeeded> retained =
+        sources.store().findRetainedResult(key.key(), call.index());
     Optional<AttemptOutcome.Succeeded> shared =
-        call.rule() == CallToLookUp.Rule.FORCED ? Optional.empty() : fetched.find(key, index);
-    if (shared.isEmpty()) {
-      return retainedLookup.orElseGet(() -> CacheLookup.Miss.because(missReason(call)));
+        call.rule() == CallToLookUp.Rule.FORCED
+            ? Optional.empty()
+            : fetched.find(key.key(), call.index());
+    List<StoredResult> found = new ArrayList<>(2);
+    if (retained.isPresent()) {
+      found.add(new StoredResult(retained.get(), key, !isHeld(call), false));
     }
-    return hasExpired(shared.get())
-        ? CacheLookup.Miss.because("older than maxAge")
-        : validate(shared.get(), fanned, true);
+    if (shared.isPresent() && !shared.get().finished().isAfter(key.until())) {
+      found.add(new StoredResult(shared.get(), key, true, hasExpired(shared.get())));
+    }
+    return found;
   }
 
-  private static boolean hasResultOrCandidate(CacheLookup lookup) {
-    return !(lookup instanceof CacheLookup.Miss miss) || miss.candidate().isPresent();
+  /** Whether {@link #check} may read files. */
+  public boolean readsDisk(List<StoredResult> found) {
+    for (StoredResult stored : found) {
+      if (StoredResultCheck.readsDisk(stored)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /**
+   * Picks the first result that still holds, or else gives the reason against the last. There must
+   * be at least one. Any thread may call this.
+   */
+  public CacheLookup check(List<StoredResult> found) {
+    for (int i = 0; ; i++) {
+      StoredResult stored = found.get(i);
+      CacheLookup lookup =
+          stored.hasExpired() ? CacheLookup.Miss.because("older than maxAge") : check.check(stored);
+      if (i == found.size() - 1
+          || !(lookup instanceof CacheLookup.Miss miss)
+          || miss.candidate().isPresent()) {
+        return lookup;
+      }
+    }
   }
 
   /** Why no other run has a result for a call. */
@@ -115,69 +134,8 @@ public final class TaskCache {
   private boolean hasExpired(AttemptOutcome.Succeeded result) {
     return task.caching()
         .maxAge()
-        .filter(age -> !result.finished().plus(age).isAfter(sources.clock().instant()))
+        .filter(
+            age -> !result.firstExecution().finished().plus(age).isAfter(sources.clock().instant()))
         .isPresent();
-  }
-
-  private CacheLookup validate(
-      AttemptOutcome.Succeeded stored, List<Value> fanned, boolean useVerifyMethod) {
-    ReuseConditions conditions = keys.conditionsOf(fanned);
-    Optional<String> rejectionReason = brokenCondition(stored, conditions, fanned);
-    if (rejectionReason.isPresent()) {
-      return CacheLookup.Miss.because(rejectionReason.get());
-    }
-    Value value = stored.value();
-    if (policy.verify()) {
-      FileStamper.Verification files = sources.stamper().verifyResult(value);
-      if (files instanceof FileStamper.Changed changed) {
-        return CacheLookup.Miss.because(changed.change().reason());
-      }
-      rejectionReason = sources.overwrittenResults().rejectionReason(stored, takesRunDir);
-      if (rejectionReason.isPresent()) {
-        return CacheLookup.Miss.because(rejectionReason.get());
-      }
-      value = ((FileStamper.Intact) files).result();
-    }
-    boolean isUpgraded =
-        !(value.equals(stored.value())
-            && (conditions.isEmpty() || conditions.equals(stored.conditions())));
-    AttemptOutcome.Succeeded result =
-        isUpgraded ? stored.withValue(value).withConditions(conditions) : stored;
-    // The verify method is user code, so only a worker may call it.
-    return policy.verify() && useVerifyMethod && task.caching().verified()
-        ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
-        : new CacheLookup.Hit(result, isUpgraded);
-  }
-
-  /**
-   * Describes the first reuse condition that no longer holds. A condition that was not stored with
-   * the result is assumed to hold, unless timestamps suggest otherwise.
-   */
-  private Optional<String> brokenCondition(
-      AttemptOutcome.Succeeded stored, ReuseConditions currentConditions, List<Value> fanned) {
-    ReuseConditions storedConditions = stored.conditions();
-    if (storedConditions.code().isPresent()
-        && currentConditions.code().isPresent()
-        && !storedConditions.code().equals(currentConditions.code())) {
-      return Optional.of("code changed");
-    } else if (currentConditions.after().isPresent()
-        && (storedConditions.after().isPresent()
-            ? !storedConditions.after().equals(currentConditions.after())
-            : stored.finished().isBefore(keys.afterTaskResults().lastFinished()))) {
-      return Optional.of("a task that it runs after ran again");
-    } else if (storedConditions.files().equals(currentConditions.files())) {
-      return Optional.empty();
-    }
-    List<FileRef> files = keys.filesWithDetail(fanned);
-    if (storedConditions.files().isEmpty()) {
-      return sources
-          .stamper()
-          .firstPossiblyChangedSince(files, stored.finished())
-          .map("file %s changed"::formatted);
-    }
-    return Optional.of(
-        files.size() == 1
-            ? "file %s changed".formatted(files.get(0).name())
-            : "a large file or the files of a prefix changed");
   }
 }

@@ -9,23 +9,34 @@ import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.CallAncestry;
+import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.TaskSetup;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.value.Digest;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 
 /** The state of a call that needs attempts, from its cache miss until it ends. */
 final class ActiveCall {
   final int index;
   final Digest key;
-  final ActiveCalls.ReadyCall ready;
+
   final ReuseConditions conditions;
   final CacheLookup.Miss miss;
   final ExecutionProfile profile;
 
   /** The number of the last attempt that had ended before the call was looked up in the cache. */
   final int lastAttemptBeforeLookup;
+
+  /** Its arguments change if freed files among them are made again. */
+  ActiveCalls.ReadyCall ready;
+
+  /** The end of its last attempt, if no dispatcher has processed that report. */
+  Optional<Report.Ended> unprocessedEnd = Optional.empty();
+
+  /** See {@link Attempt#formerKeys}. */
+  List<Digest> formerKeys = List.of();
 
   /** See {@link Attempt#numberOffset}. */
   int numberOffset;
@@ -95,7 +106,9 @@ final class ActiveCall {
         miss.candidate().map(AttemptOutcome.Succeeded::value),
         ancestry(),
         conditions,
-        numberOffset);
+        numberOffset,
+        ready.freed(),
+        formerKeys);
   }
 
   CallAncestry ancestry() {

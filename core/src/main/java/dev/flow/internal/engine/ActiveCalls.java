@@ -19,6 +19,7 @@ import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.protocol.CallAncestry;
+import dev.flow.internal.protocol.FreedResult;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.TaskSetup;
 import dev.flow.internal.settings.ExecutorKind;
@@ -30,6 +31,8 @@ import dev.flow.spi.Task;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +40,8 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Drives one task's calls through their attempts, retries and suspensions, from the time that their
@@ -50,7 +55,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private final String task;
   private final CallTree tree;
   private final CallOutcomeCounter outcomeCounter;
-  private final Consumer<CallRecord> onEnded;
+  private final Owner owner;
+  private final List<Value> shared;
+  private final List<ActiveCall> awaitingSharedFiles = new ArrayList<>();
+  private @Nullable TaskSetup setup;
   private final DispatcherContext context;
   private final CallCacheResolver resolver;
   private final AttemptQueue queue;
@@ -60,18 +68,51 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private int runningCount;
   private int suspendedCount;
 
+  /** The task that the calls belong to. */
+  interface Owner {
+    /**
+     * Records a call's end.
+     *
+     * @param ready the call, with its arguments in full
+     */
+    void onEnded(CallRecord call, ReadyCall ready);
+
+    /** See {@link TaskFiles#obtain}. */
+    void obtainFiles(List<Value> values, Consumer<Optional<CallOutcome>> then);
+
+    /** How many first attempts may be submitted now. */
+    int allowance();
+  }
+
   /**
    * A call whose arguments are known.
    *
    * @param fanned the arguments that differ from call to call
    * @param childInfo empty unless the call is a child
+   * @param freed present if the call has ended before, and is to make its freed files again
    */
   record ReadyCall(
-      int index, List<Value> fanned, Optional<ChildCallInfo> childInfo, Labels labels, Rule rule)
+      int index,
+      List<Value> fanned,
+      Optional<ChildCallInfo> childInfo,
+      Labels labels,
+      Rule rule,
+      Optional<FreedResult> freed)
       implements CallToLookUp {
     /** A child call, which has no labels. */
     ReadyCall(int index, List<Value> fanned, Optional<ChildCallInfo> childInfo) {
-      this(index, fanned, childInfo, Labels.NONE, Rule.USUAL);
+      this(index, fanned, childInfo, Labels.NONE, Rule.USUAL, Optional.empty());
+    }
+
+    ReadyCall withArguments(List<Value> other) {
+      return new ReadyCall(index, other, childInfo, labels, rule, freed);
+    }
+
+    /** A call that makes its files again takes only the result that it had, with all its files. */
+    boolean accepts(AttemptOutcome.Succeeded success) {
+      return freed.isEmpty()
+          || (success.freedFiles().isEmpty()
+              && success.firstExecution().equals(freed.get().execution()));
     }
 
     /**
@@ -86,7 +127,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     }
 
     boolean matchesResult(AttemptOutcome.Succeeded success, Digest key) {
-      return success.key().equals(key) || success.key().equals(ownKey(key));
+      return (success.key().equals(key) || success.key().equals(ownKey(key))) && accepts(success);
     }
   }
 
@@ -101,24 +142,38 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       CallTree tree,
       CallOutcomeCounter outcomeCounter,
       TakeoverState takeoverState,
-      Consumer<CallRecord> onEnded) {
+      Owner owner) {
     this.task = task.name();
     this.context = context;
     this.tree = tree;
     this.outcomeCounter = outcomeCounter;
-    this.onEnded = onEnded;
-    Map<String, Value> shared = inputs.sharedArguments();
+    this.owner = owner;
+    Map<String, Value> arguments = inputs.sharedArguments();
+    this.shared = List.copyOf(arguments.values());
     this.resolver =
         new CallCacheResolver(
-            task, inputs.afterTaskResults(), shared, context, outcomeCounter, takeoverState, this);
-    this.queue =
-        new AttemptQueue(
-            new TaskSetup(task.name(), List.copyOf(shared.values()), resolver.options()),
-            context.store());
+            task,
+            inputs.afterTaskResults(),
+            arguments,
+            context,
+            outcomeCounter,
+            takeoverState,
+            this);
+    this.queue = new AttemptQueue(() -> requireNonNull(setup), context.store());
   }
 
+  List<Value> sharedArguments() {
+    return shared;
+  }
+
+  /** The number of calls that have been admitted, and have not ended. */
   int size() {
-    return calls.size();
+    return calls.size() + resolver.lookups().size();
+  }
+
+  /** The number of calls that wait only for their lookup or for a worker. */
+  int readyCount() {
+    return resolver.lookups().size() + queue.newlyAdmittedCount() + inFlightCount - runningCount;
   }
 
   /** The number of attempts that were submitted to executors and have not ended. */
@@ -148,17 +203,64 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   /** See {@link TaskRun#admit}. */
-  int admit(List<ReadyCall> ready) {
-    return resolver.admit(ready);
+  void admit(List<ReadyCall> ready) {
+    resolver.admit(ready);
   }
 
   @Override
   public void onMiss(ActiveCall call, Optional<Report.Ended> unprocessedEnd) {
     calls.put(call.index, call);
     unrecordedIndices.add(call.index);
-    if (unprocessedEnd.isPresent()) {
-      call.attemptNumber = unprocessedEnd.get().id().number();
-      handleFailureOrDeferral(call, unprocessedEnd.get().outcome());
+    call.unprocessedEnd = unprocessedEnd;
+    if (setup != null) {
+      obtainOwnFiles(call);
+      return;
+    }
+    awaitingSharedFiles.add(call);
+    if (awaitingSharedFiles.size() == 1) {
+      owner.obtainFiles(shared, this::onSharedFilesObtained);
+    }
+  }
+
+  /** Workers get the shared arguments only once, so their files are obtained before any attempt. */
+  private void onSharedFilesObtained(Optional<CallOutcome> failure) {
+    if (failure.isEmpty()) {
+      setup =
+          new TaskSetup(
+              task, context.files().tracked().withCurrentFiles(shared), resolver.options());
+    }
+    List<ActiveCall> waiting = List.copyOf(awaitingSharedFiles);
+    awaitingSharedFiles.clear();
+    for (ActiveCall call : waiting) {
+      if (isActive(call)) {
+        failure.ifPresentOrElse(outcome -> finish(call, outcome), () -> obtainOwnFiles(call));
+      }
+    }
+  }
+
+  private void obtainOwnFiles(ActiveCall call) {
+    owner.obtainFiles(
+        call.ready.fanned(),
+        failure -> {
+          if (isActive(call) && failure.isPresent()) {
+            finish(call, failure.get());
+          } else if (isActive(call)) {
+            call.ready =
+                call.ready.withArguments(
+                    context.files().tracked().withCurrentFiles(call.ready.fanned()));
+            start(call);
+          }
+        });
+  }
+
+  private boolean isActive(ActiveCall call) {
+    return call.equals(calls.get(call.index));
+  }
+
+  private void start(ActiveCall call) {
+    if (call.unprocessedEnd.isPresent()) {
+      call.attemptNumber = call.unprocessedEnd.get().id().number();
+      handleFailureOrDeferral(call, call.unprocessedEnd.get().outcome());
     } else if (call.retryState.suspensionState().suspension().isPresent()) {
       suspend(call);
     } else {
@@ -167,8 +269,8 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   @Override
-  public void onEnded(CallRecord call) {
-    onEnded.accept(call);
+  public void onEnded(CallRecord call, ReadyCall ready) {
+    owner.onEnded(call, ready);
   }
 
   @Override
@@ -177,11 +279,15 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   void drainActionsTo(List<Action> actions) {
-    inFlightCount += queue.drainTo(actions, context.now());
+    resolver.lookups().advance();
+    inFlightCount += queue.drainTo(actions, context.now(), owner.allowance());
   }
 
   Optional<Instant> nextDue() {
-    return queue.nextDue(context.now());
+    return Stream.concat(
+            queue.nextDue(context.now(), owner.allowance()).stream(),
+            resolver.lookups().nextDue().stream())
+        .min(Comparator.naturalOrder());
   }
 
   void handleAttemptStarted(AttemptId id) {
@@ -209,6 +315,9 @@ final class ActiveCalls implements CallCacheResolver.Listener {
    */
   boolean handleSuccessfulAttempt(AttemptId id, AttemptOutcome.Succeeded success) {
     ActiveCall call = calls.get(id.index());
+    if (call == null) {
+      resolver.lookups().noteLateResult(id.index());
+    }
     // The requests of an abandoned attempt are ignored. If it returned without waiting for its
     // children, they were never started, so its result is rejected.
     if (call == null
@@ -221,7 +330,13 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       // The cache lookup may have just rejected this very result, so it has to pass the same
       // checks.
       context.store().retainResult(call.index, success);
-      resolver.repeatLookup(call).ifPresent(result -> succeed(call, result));
+      resolver.repeatLookup(
+          call,
+          result -> {
+            if (isActive(call)) {
+              succeed(call, result);
+            }
+          });
     } else if (success.executed()) {
       succeed(call, withEarlierTelemetry(call, success, id.number() - 1));
     } else {
@@ -277,6 +392,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
 
   void cancelAll() {
     queue.clear();
+    resolver.lookups().cancelAll();
     List.copyOf(calls.values()).forEach(call -> finish(call, CallOutcome.Stopped.CANCELLED));
   }
 
@@ -408,7 +524,8 @@ final class ActiveCalls implements CallCacheResolver.Listener {
             CacheKeys.abridge(call.ready.fanned()),
             usedCandidate ? Optional.empty() : Optional.of(call.miss.reason()),
             call.attemptNumber,
-            outcome));
+            outcome),
+        call.ready);
   }
 
   private void resetToWaiting(ActiveCall call) {

@@ -3,7 +3,8 @@ package dev.flow.internal.engine;
 import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.cache.CacheKeys;
 import dev.flow.internal.cache.CacheLookup;
-import dev.flow.internal.cache.ManifestBusyException;
+import dev.flow.internal.cache.CallKey;
+import dev.flow.internal.cache.FormerKeys;
 import dev.flow.internal.cache.OverwrittenArgumentCheck;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.graph.GraphTraversal;
@@ -21,8 +22,6 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.db.AttemptIndexMap;
-import dev.flow.internal.store.db.FetchedResults;
-import dev.flow.internal.store.db.ResultQuery;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
@@ -30,12 +29,14 @@ import dev.flow.spi.Task;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 
 /**
@@ -43,6 +44,7 @@ import java.util.stream.Collectors;
  * needed.
  */
 final class CallCacheResolver {
+  private static final String FREED_FILES_NEEDED = "its freed files are needed";
 
   private final Task task;
   private final DispatcherContext context;
@@ -51,6 +53,7 @@ final class CallCacheResolver {
   private final Listener listener;
   private final CacheKeys keys;
   private final TaskCache cache;
+  private final CallLookups lookups;
   private final Map<Map<String, String>, ActiveCall.ExecutionProfile> profilesByOptions =
       new HashMap<>();
   private final ActiveCall.ExecutionProfile defaultProfile;
@@ -69,7 +72,7 @@ final class CallCacheResolver {
     void onMiss(ActiveCall call, Optional<Report.Ended> unprocessed);
 
     /** The call has ended without a further attempt. */
-    void onEnded(CallRecord call);
+    void onEnded(CallRecord call, ActiveCalls.ReadyCall ready);
 
     /** An attempt made this request, and the previous dispatcher may not have processed it. */
     void onReplayedRequest(Report.ChildRequested request);
@@ -91,6 +94,17 @@ final class CallCacheResolver {
     this.defaultProfile = profileFor(Map.of());
     this.keys = new CacheKeys(context.plan().graph(), task, software(), after, shared);
     this.cache = new TaskCache(task, keys, context.plan().policy(), context.cacheSources());
+    this.lookups =
+        new CallLookups(
+            task.name(),
+            cache,
+            new FormerKeys(
+                (texts, arguments) ->
+                    new CacheKeys(context.plan().graph(), task, texts, after, arguments),
+                software(),
+                shared,
+                context.cacheSources().resultFiles()),
+            context);
     this.overwrittenArguments =
         new OverwrittenArgumentCheck(context.returnedFiles(), List.copyOf(shared.values()));
     this.hasEarlierAttempts = task.isArray() && context.store().hasEarlierAttempts(task.name());
@@ -107,33 +121,61 @@ final class CallCacheResolver {
         .collect(Collectors.toSet());
   }
 
+  CallLookups lookups() {
+    return lookups;
+  }
+
   /**
    * See {@link TaskRun#admit}. Takes many calls at once, because each manifest query is expensive.
    */
-  int admit(List<ActiveCalls.ReadyCall> ready) {
-    List<Digest> readyKeys = new ArrayList<>(ready.size());
-    ready.forEach(call -> readyKeys.add(keyOf(call)));
-    IntSummaryStatistics indices =
-        ready.stream().mapToInt(ActiveCalls.ReadyCall::index).summaryStatistics();
-    int admitted = 0;
-    try {
-      FetchedResults fetched =
-          cache.fetch(new ResultQuery(readyKeys, indices.getMin(), indices.getMax()));
-      for (; admitted < ready.size(); admitted++) {
-        admit(ready.get(admitted), readyKeys.get(admitted), fetched);
+  void admit(List<ActiveCalls.ReadyCall> ready) {
+    List<CallLookups.Lookup> toLookUp = new ArrayList<>(ready.size());
+    BiConsumer<CallLookups.Lookup, Optional<CacheLookup>> decide = this::decide;
+    for (ActiveCalls.ReadyCall call : ready) {
+      CallLookups.Lookup lookup = lookupOf(call, decide);
+      if (!endWithUnprocessedSuccess(call, lookup.key.key())) {
+        Optional<String> overwrittenFile = overwrittenArguments.firstOverwrittenFile(call.fanned());
+        if (overwrittenFile.isPresent()) {
+          decide(
+              lookup,
+              Optional.of(CacheLookup.Miss.because("two calls returned " + overwrittenFile.get())));
+        } else {
+          toLookUp.add(lookup);
+        }
       }
-    } catch (ManifestBusyException e) {
-      // Nothing has been decided about the call that found the manifest locked, so it can be
-      // retried.
     }
-    return admitted;
+    lookups.add(toLookUp);
   }
 
   /** Repeats a call's cache lookup, after a late result for it has been stored in this run. */
-  Optional<AttemptOutcome.Succeeded> repeatLookup(ActiveCall call) {
-    return find(call.ready, call.key, FetchedResults.EMPTY) instanceof CacheLookup.Hit hit
-        ? Optional.of(hit.result())
-        : Optional.empty();
+  void repeatLookup(ActiveCall call, Consumer<AttemptOutcome.Succeeded> onHit) {
+    if (overwrittenArguments.firstOverwrittenFile(call.ready.fanned()).isEmpty()) {
+      lookups.add(
+          List.of(
+              lookupOf(
+                  call.ready,
+                  (lookup, answer) -> {
+                    if (answer.orElse(null) instanceof CacheLookup.Hit hit
+                        && call.ready.accepts(hit.result())) {
+                      onHit.accept(hit.result());
+                    }
+                  })));
+    }
+  }
+
+  /**
+   * An uncached child has a key of its own, so that a retry gives the child its own result and not
+   * that of an equal call.
+   */
+  private CallLookups.Lookup lookupOf(
+      ActiveCalls.ReadyCall call, BiConsumer<CallLookups.Lookup, Optional<CacheLookup>> then) {
+    UnaryOperator<Digest> keyRule =
+        call.isCached() && task.caching().shared() ? UnaryOperator.identity() : call::ownKey;
+    return new CallLookups.Lookup(
+        call,
+        new CallKey(keyRule.apply(keys.keyOf(call.fanned())), keys, call.fanned()),
+        keyRule,
+        then);
   }
 
   /**
@@ -149,9 +191,13 @@ final class CallCacheResolver {
     return success;
   }
 
-  private void admit(ActiveCalls.ReadyCall ready, Digest key, FetchedResults fetched) {
-    int index = ready.index();
-    Optional<TakeoverState.UnprocessedAttempt> unprocessed = takeoverState.findUnprocessed(index);
+  /**
+   * Ends a call whose success the previous dispatcher did not process, and returns whether it has
+   * one.
+   */
+  private boolean endWithUnprocessedSuccess(ActiveCalls.ReadyCall ready, Digest key) {
+    Optional<TakeoverState.UnprocessedAttempt> unprocessed =
+        takeoverState.findUnprocessed(ready.index());
     if (unprocessed.isPresent()
         && unprocessed.get().ended().outcome() instanceof AttemptOutcome.Succeeded success
         && success.executed()
@@ -162,12 +208,33 @@ final class CallCacheResolver {
       replay(unprocessed.get());
       end(
           ready,
-          Optional.of(cache.missReason(ready)),
+          Optional.of(missReason(ready)),
           unprocessed.get().ended().id().number(),
           publish(ready, success));
+      return true;
+    }
+    return false;
+  }
+
+  private String missReason(ActiveCalls.ReadyCall call) {
+    return call.freed().isPresent() ? FREED_FILES_NEEDED : cache.missReason(call);
+  }
+
+  private void decide(CallLookups.Lookup finished, Optional<CacheLookup> answer) {
+    ActiveCalls.ReadyCall ready = finished.call;
+    int index = ready.index();
+    Digest key = finished.key.key();
+    if (ready.childInfo().isPresent() && outcomeCounter.hasEnded(index)) {
+      // Its caller has cancelled it meanwhile.
       return;
     }
-    CacheLookup lookup = find(ready, key, fetched);
+    boolean isAnswerUsable =
+        answer.isPresent()
+            && (ready.freed().isEmpty()
+                || (answer.get() instanceof CacheLookup.Hit hit && ready.accepts(hit.result())));
+    CacheLookup lookup =
+        isAnswerUsable ? answer.orElseThrow() : CacheLookup.Miss.because(missReason(ready));
+    Optional<TakeoverState.UnprocessedAttempt> unprocessed = takeoverState.findUnprocessed(index);
     unprocessed.ifPresent(takeoverState::remove);
     Optional<Integer> earlierIndex = linkEarlierAttempts(ready, key);
     int lastAttempt = context.store().lastEndedAttemptNumber(task.name(), index);
@@ -179,14 +246,14 @@ final class CallCacheResolver {
         publish(ready, hit.result());
       }
       end(ready, Optional.empty(), lastAttempt, hit.result());
-    } else if (cache.isHeld(ready)) {
+    } else if (ready.freed().isEmpty() && cache.isHeld(ready)) {
       end(
           ready,
           Optional.empty(),
           lastAttempt,
           earlierIndex.flatMap(this::earlierFailure).orElse(CallOutcome.Stopped.CANCELLED));
     } else if (lookup instanceof CacheLookup.Miss miss) {
-      activate(ready, key, miss, lastAttempt, unprocessed);
+      activate(finished, miss, lastAttempt, unprocessed);
     }
   }
 
@@ -194,11 +261,12 @@ final class CallCacheResolver {
    * Creates the {@link ActiveCall} for a call that needs attempts, and passes it to the listener.
    */
   private void activate(
-      ActiveCalls.ReadyCall ready,
-      Digest key,
+      CallLookups.Lookup lookup,
       CacheLookup.Miss miss,
       int lastAttempt,
       Optional<TakeoverState.UnprocessedAttempt> unprocessed) {
+    ActiveCalls.ReadyCall ready = lookup.call;
+    Digest key = lookup.key.key();
     CacheLookup.Miss effectiveMiss =
         ready.isCached() || !task.caching().shared()
             ? miss
@@ -236,6 +304,9 @@ final class CallCacheResolver {
             profile,
             retryState,
             lastAttempt);
+    if (lookup.formerKeys != null && (hasEarlierAttempts || lastAttempt > 0)) {
+      call.formerKeys = lookup.formerKeys.stream().map(CallKey::key).toList();
+    }
     if (hasEarlierAttempts) {
       call.numberOffset =
           context
@@ -254,7 +325,7 @@ final class CallCacheResolver {
    * then.
    */
   private Optional<Integer> linkEarlierAttempts(ActiveCalls.ReadyCall call, Digest key) {
-    if (!hasEarlierAttempts) {
+    if (!hasEarlierAttempts || call.freed().isPresent()) {
       return task.isArray() ? Optional.empty() : Optional.of(call.index());
     }
     linkedIndices.set(call.index());
@@ -279,28 +350,6 @@ final class CallCacheResolver {
   private void replay(TakeoverState.UnprocessedAttempt unprocessed) {
     ReportRecorder.record(unprocessed.ended(), context.store());
     unprocessed.requests().forEach(listener::onReplayedRequest);
-  }
-
-  /**
-   * A call's cache key. An uncached child has a key of its own, so that a retry gives the child its
-   * own result and not that of an equal call.
-   */
-  private Digest keyOf(ActiveCalls.ReadyCall call) {
-    Digest key = keys.keyOf(call.fanned());
-    return call.isCached() && task.caching().shared() ? key : call.ownKey(key);
-  }
-
-  private CacheLookup find(ActiveCalls.ReadyCall call, Digest key, FetchedResults fetched) {
-    Optional<String> overwrittenFile = overwrittenArguments.firstOverwrittenFile(call.fanned());
-    if (overwrittenFile.isPresent()) {
-      return CacheLookup.Miss.because("two calls returned " + overwrittenFile.get());
-    }
-    Digest ownKey = call.ownKey(key);
-    boolean hasOwnResult =
-        call.childInfo().isPresent()
-            && context.store().findRetainedResult(ownKey, call.index()).isPresent();
-    return cache.find(
-        hasOwnResult ? ownKey : key, call, call.isCached() ? fetched : FetchedResults.EMPTY);
   }
 
   private ActiveCall.ExecutionProfile profileFor(Map<String, String> options) {
@@ -352,6 +401,7 @@ final class CallCacheResolver {
             CacheKeys.abridge(call.fanned()),
             reason,
             lastAttempt,
-            outcome));
+            outcome),
+        call);
   }
 }

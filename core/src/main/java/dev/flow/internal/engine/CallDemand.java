@@ -56,6 +56,11 @@ final class CallDemand {
     return isUnknown ? Need.UNKNOWN : Need.IDLE;
   }
 
+  boolean isSelected(int index, Labels labels) {
+    return selected.stream()
+        .anyMatch(selector -> selector.test(index, labels) == Selector.Match.YES);
+  }
+
   void requestAll() {
     areAllRequested = true;
   }

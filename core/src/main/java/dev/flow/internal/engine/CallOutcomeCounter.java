@@ -28,6 +28,7 @@ final class CallOutcomeCounter {
   private int endedCount;
   private int gapCount;
   private int cached;
+  private int reopened;
   private final boolean sumsResults;
   private AfterTaskResults afterTaskResults = AfterTaskResults.NONE;
 
@@ -65,6 +66,18 @@ final class CallOutcomeCounter {
   void addGap(int index) {
     ended.set(index);
     gapCount++;
+  }
+
+  /** Counts a call that has succeeded as open again, while it makes its freed files anew. */
+  void reopen(AttemptOutcome.Succeeded earlier) {
+    reopened++;
+    cached -= earlier.executed() ? 0 : 1;
+  }
+
+  /** Takes back {@link #reopen}, with the result that the call now has. */
+  void endAgain(AttemptOutcome.Succeeded result) {
+    reopened--;
+    cached += result.executed() ? 0 : 1;
   }
 
   int gapCount() {
@@ -135,7 +148,7 @@ final class CallOutcomeCounter {
   CallCounts counts(int total, int running, int queued, int suspended) {
     return new CallCounts(
         total,
-        count(State.SUCCEEDED),
+        count(State.SUCCEEDED) - reopened,
         cached,
         count(State.FAILED),
         count(State.SKIPPED),

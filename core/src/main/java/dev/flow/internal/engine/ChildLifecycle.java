@@ -2,6 +2,7 @@ package dev.flow.internal.engine;
 
 import dev.flow.Cause;
 import dev.flow.State;
+import dev.flow.internal.engine.files.FileJobQueue;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallOutcome;
@@ -44,6 +45,7 @@ final class ChildLifecycle {
 
   private final TimerQueue<TrackedChild> timers = new TimerQueue<>(TrackedChild::isOpen);
   private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
+  private final Map<TrackedChild, FileJobQueue> stampingJobs = new HashMap<>();
 
   /**
    * Creates the lifecycle.
@@ -148,18 +150,36 @@ final class ChildLifecycle {
     }
   }
 
-  /** Ends an external child with the given outcome. */
+  /** Ends an external child with the given outcome, once any files in that have been stamped. */
   void completeExternalChild(TrackedChild child, CallOutcome outcome) {
+    if (!(outcome instanceof AttemptOutcome.Succeeded success)) {
+      endExternalChild(child, outcome);
+    } else if (!ValueTransforms.hasFiles(success.value())) {
+      endExternalChild(child, resultOf(child, success, success.value()));
+    } else if (!stampingJobs.containsKey(child)) {
+      FileJobQueue jobs =
+          context
+              .files()
+              .jobs()
+              .newQueue(child.ancestry.root().task(), FileJobQueue.Purpose.READING_INPUTS);
+      stampingJobs.put(child, jobs);
+      jobs.add(
+          progress -> context.cacheSources().stamper().stamp(success.value(), progress),
+          value -> endExternalChild(child, resultOf(child, success, value)));
+    }
+  }
+
+  private static AttemptOutcome.Succeeded resultOf(
+      TrackedChild child, AttemptOutcome.Succeeded given, Value value) {
+    return new AttemptOutcome.Succeeded(
+        child.id, value, ReuseScope.ANYWHERE, true, given.finished());
+  }
+
+  private void endExternalChild(TrackedChild child, CallOutcome outcome) {
+    Optional.ofNullable(stampingJobs.remove(child)).ifPresent(context.files().jobs()::cancel);
     end(
         child,
-        outcome instanceof AttemptOutcome.Succeeded success
-            ? new AttemptOutcome.Succeeded(
-                child.id,
-                context.cacheSources().stamper().stamp(success.value()),
-                ReuseScope.ANYWHERE,
-                true,
-                success.finished())
-            : outcome,
+        outcome,
         child.spec.isExternal(ChildSpec.Kind.PENDING) ? ReuseScope.ANYWHERE : ReuseScope.THIS_RUN);
   }
 
@@ -172,6 +192,10 @@ final class ChildLifecycle {
       tasks.apply(taskSpec.task()).abort(child.call.orElseThrow().index(), outcome);
     } else if (child.spec instanceof ChildSpec.External) {
       completeExternalChild(child, context.externalChildren().close(child.id, outcome));
+      if (child.isOpen() && outcome instanceof CallOutcome.Stopped) {
+        // A cancel does not wait for the files of an answer. A retry still finds that answer.
+        endExternalChild(child, outcome);
+      }
     } else {
       end(child, outcome, ReuseScope.ANYWHERE);
     }

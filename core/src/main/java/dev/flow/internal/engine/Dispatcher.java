@@ -5,6 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.engine.files.FileJob;
+import dev.flow.internal.engine.files.TrackedFiles;
+import dev.flow.internal.files.TemporaryFiles;
+import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
@@ -14,15 +18,20 @@ import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.protocol.Report;
+import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.folder.CancelRequest;
+import dev.flow.internal.store.folder.WorkFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.spi.Task;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -47,9 +56,10 @@ import java.util.stream.Stream;
  * advance()                         skips sort[1], and returns no action
  * </pre>
  *
- * <p>The dispatcher has no thread, clock or file of its own. A retry of the run replays the graph
- * from the top, and finds the earlier successes by their cache keys. A takeover {@linkplain #resume
- * resumes} from the committed state instead.
+ * <p>The dispatcher has no thread, clock or file of its own. It hands out the work on files as
+ * {@link FileJob}s. A retry of the run replays the graph from the top, and finds the earlier
+ * successes by their cache keys. A takeover {@linkplain #resume resumes} from the committed state
+ * instead.
  */
 public final class Dispatcher {
   /**
@@ -62,6 +72,7 @@ public final class Dispatcher {
   // Ordered upstream before downstream, so one pass propagates a change through the whole graph.
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> savedRecords = new HashMap<>();
+  private final Deque<WiredTaskRun> downstreamFirst = new ArrayDeque<>();
   private final CallTree tree;
   private final RunSelection selection;
   private final Duration holdTimeout;
@@ -98,6 +109,27 @@ public final class Dispatcher {
     this.openRunDirTasks =
         new ArrayList<>(
             tasks.values().stream().filter(run -> TaskVariants.takesRunDir(run.task)).toList());
+    tasks.values().stream()
+        .filter(WiredTaskRun.class::isInstance)
+        .map(WiredTaskRun.class::cast)
+        .forEach(downstreamFirst::addFirst);
+    downstreamFirst.forEach(this::limitIfTemporary);
+  }
+
+  private void limitIfTemporary(WiredTaskRun run) {
+    TrackedFiles files = context.files().tracked();
+    if (files.freesFiles()
+        && run.executor == ExecutorKind.LOCAL
+        && TemporaryFiles.areDeclaredBy(run.task)) {
+      run.limitBy(
+          new DepthFirstLimit(
+              new GraphTraversal(context.plan().graph())
+                  .withDescendants(Set.of(run.name())).stream()
+                      .map(name -> requireNonNull(tasks.get(name)))
+                      .filter(other -> !other.equals(run) && other.executor == ExecutorKind.LOCAL)
+                      .toList(),
+              files));
+    }
   }
 
   /**
@@ -112,6 +144,7 @@ public final class Dispatcher {
       savedRecords.put(record.name(), record);
     }
     tree.resume();
+    downstreamFirst.forEach(WiredTaskRun::releaseInputsIfDone);
     return new TakeoverReportSorter(tasks, context.store());
   }
 
@@ -160,6 +193,21 @@ public final class Dispatcher {
     }
   }
 
+  /** Returns the file jobs that may start now. Each comes back through {@link #complete}. */
+  public List<FileJob> takeFileJobs() {
+    return context.files().jobs().start(context.now());
+  }
+
+  /** Goes on with the result of a file job that has run. */
+  public void complete(FileJob job) {
+    dirty = true;
+    job.complete();
+  }
+
+  public boolean hasFileJobs() {
+    return !context.files().jobs().isIdle() || context.files().tracked().backlog() > 0;
+  }
+
   /** Records the outcome of an external child: a pending call, a question or a child run. */
   public void completeExternalChild(Digest childId, CallOutcome outcome) {
     tree.completeExternalChild(childId, outcome);
@@ -196,6 +244,8 @@ public final class Dispatcher {
       }
     }
     dirty = tree.advance();
+    downstreamFirst.forEach(WiredTaskRun::releaseInputsIfDone);
+    context.files().tracked().startFreeing();
     if (!tree.isEmpty()) {
       replyToWaitingAttempts(actions);
     }
@@ -204,7 +254,7 @@ public final class Dispatcher {
     }
     if (!tree.hasOpenChildren()
         && tasks.values().stream()
-            .allMatch(task -> task.hasEnded() || task instanceof OnDemandTaskRun)) {
+            .allMatch(task -> task.isEndReported() || task instanceof OnDemandTaskRun)) {
       finishOnDemandTasks();
     }
     return actions;
@@ -224,6 +274,7 @@ public final class Dispatcher {
       // More work is due at once, and may find the awaited children in the cache.
       return;
     } else if (countAttempts(ActiveCalls::inFlightCount) > waitingAttempts.size()
+        || hasFileJobs()
         || isWithinHoldTimeout(next)) {
       waitingAttempts.sendKeepAlives(actions);
     } else if (waitingAttempts.size() > 0) {
@@ -235,6 +286,7 @@ public final class Dispatcher {
 
   private boolean isOutOfWork() {
     return !tree.hasOpenChildren()
+        && !hasFileJobs()
         && countAttempts(ActiveCalls::size) == 0
         && nextWorkTime().isEmpty();
   }
@@ -288,7 +340,10 @@ public final class Dispatcher {
   }
 
   public Activity activity() {
-    if (tree.isEmpty() || countAttempts(ActiveCalls::inFlightCount) > 0 || hasEnded()) {
+    if (tree.isEmpty()
+        || countAttempts(ActiveCalls::inFlightCount) > 0
+        || hasFileJobs()
+        || hasEnded()) {
       return Activity.BUSY;
     }
     Optional<Instant> next = nextWorkTime();
@@ -366,6 +421,28 @@ public final class Dispatcher {
     return requireNonNull(tasks.get(task)).outcomeCounter.newCalls();
   }
 
+  /** How many of a task's cached calls have freed files that later calls may still need. */
+  public int freedCallCountOf(String task) {
+    return tasks.get(task) instanceof WiredTaskRun wired ? wired.freedCallCount() : 0;
+  }
+
+  /**
+   * Whether all of a task's calls have succeeded, even if some may still make their files again.
+   */
+  public boolean haveCallsSucceeded(String task) {
+    return requireNonNull(tasks.get(task)).haveCallsSucceeded();
+  }
+
+  /** See {@link TrackedFiles#neededFolders}. */
+  public Set<WorkFolder> neededWorkFolders() {
+    return context.files().tracked().neededFolders();
+  }
+
+  /** The paths below the results folder that this run publishes to. */
+  public Set<Path> publishedPaths() {
+    return context.files().publishClaims().paths();
+  }
+
   public List<TaskRecord> tasks() {
     return tasks.values().stream().map(TaskRun::toRecord).toList();
   }
@@ -380,7 +457,9 @@ public final class Dispatcher {
       task.recordStateChange();
       task.activeCalls().ifPresent(ActiveCalls::recordOpenCalls);
       TaskRecord before = savedRecords.get(task.name());
-      if (before == null || (!before.state().hasEnded() && task.hasBegun())) {
+      if (before == null
+          || (!before.state().hasEnded()
+              && (task.hasBegun() || hasFileJobs() || before.delay().isPresent()))) {
         TaskRecord now = task.toRecord();
         if (!now.equals(before)) {
           savedRecords.put(task.name(), now);
@@ -407,7 +486,9 @@ public final class Dispatcher {
   }
 
   private boolean hasEnded() {
-    return !tree.hasOpenChildren() && tasks.values().stream().allMatch(TaskRun::hasEnded);
+    return !tree.hasOpenChildren()
+        && !hasFileJobs()
+        && tasks.values().stream().allMatch(TaskRun::isEndReported);
   }
 
   private void stopAll() {

@@ -2,6 +2,8 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.engine.files.FileServices;
+import dev.flow.internal.engine.files.RunFiles;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.store.Plan;
@@ -26,14 +28,16 @@ public record DispatcherContext(
     ExternalChildren externalChildren,
     ValueLimits limits,
     ReturnedFileConflicts returnedFiles,
-    GraphLabels labels) {
+    GraphLabels labels,
+    RunFiles files) {
   public DispatcherContext(
       Plan plan,
       Path runDir,
       TaskCache.Sources cacheSources,
       RandomGenerator random,
       ClassLoader classLoader,
-      ExternalChildren externalChildren) {
+      ExternalChildren externalChildren,
+      FileServices fileServices) {
     this(
         plan,
         runDir,
@@ -43,7 +47,8 @@ public record DispatcherContext(
         externalChildren,
         ValueLimits.of(plan.settings()),
         new ReturnedFileConflicts(cacheSources.stamper(), plan.workingDir()),
-        new GraphLabels(plan.graph()));
+        new GraphLabels(plan.graph()),
+        RunFiles.of(fileServices));
   }
 
   RunStateStore store() {

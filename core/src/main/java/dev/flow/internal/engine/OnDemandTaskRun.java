@@ -103,7 +103,7 @@ final class OnDemandTaskRun extends TaskRun {
       List<ActiveCalls.ReadyCall> batch =
           readyCalls.values().stream().limit(MAX_CALLS_PER_ADVANCE).toList();
       batch.forEach(call -> readyCalls.remove(call.index()));
-      batch.stream().skip(admit(batch)).forEach(this::queueForAdmission);
+      admit(batch);
     }
   }
 

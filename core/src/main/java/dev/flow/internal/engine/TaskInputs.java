@@ -19,7 +19,6 @@ import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
-import dev.flow.internal.value.ValueTransforms;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
@@ -58,6 +57,7 @@ final class TaskInputs {
   private final ListAndTableSplitter splitter;
   private final Map<String, WiredTaskRun> upstream;
   private final UpstreamElements elements;
+  private final FlagValues flags;
   private final List<WiredTaskRun> mustSucceedFirst;
   // The tasks that this one depends on as a whole, and not just for elements with certain labels.
   private final List<WiredTaskRun> usedWhole;
@@ -76,6 +76,7 @@ final class TaskInputs {
     this.limits = context.limits();
     this.splitter = new ListAndTableSplitter(context);
     this.upstream = upstream;
+    this.flags = new FlagValues(task, context, splitter);
     this.elements = new UpstreamElements(labels, context, upstream, splitter);
     Set<String> required = new HashSet<>(task.after());
     Set<String> whole = new HashSet<>(task.after());
@@ -114,6 +115,18 @@ final class TaskInputs {
   boolean areReady() {
     return haveRequiredTasksSucceeded()
         && gathered().allMatch(FanOutElement.Ready.class::isInstance);
+  }
+
+  /**
+   * See {@link FlagValues#prepare}. For once the other inputs are ready, which may make those
+   * files.
+   */
+  boolean prepareFlags() {
+    return flags.prepare();
+  }
+
+  void cancelFileJobs() {
+    flags.cancel();
   }
 
   /** Whether no call can ever be created, because something that all calls need did not succeed. */
@@ -184,7 +197,7 @@ final class TaskInputs {
   /** The value of a parameter that {@code when} tests; empty until its sources have succeeded. */
   Optional<Value> conditionValueOf(Input input) {
     if (input instanceof Input.FromFlag flag) {
-      return Optional.of(flagValue(flag));
+      return Optional.of(flags.given(flag));
     }
     return canWaitNoLongerFor(input)
             && ((Input.FromTasks) input)
@@ -268,21 +281,7 @@ final class TaskInputs {
 
   private Value wholeValueOf(Input input) {
     if (input instanceof Input.FromFlag flag) {
-      Value value = flagValue(flag);
-      boolean isContentInKey =
-          flag.content() && !task.caching().ignored().contains(flag.parameter());
-      // The stamped value is stored. Otherwise a task that writes into its input folder would find
-      // its own keys changed after a takeover.
-      return isContentInKey && !ValueTransforms.files(value).isEmpty()
-          ? context
-              .store()
-              .stampedFlagValue(
-                  task.name(),
-                  flag.parameter(),
-                  () ->
-                      splitter.expandTable(
-                          context.cacheSources().stamper().stamp(value), flag.row()))
-          : splitter.expandTable(value, flag.row());
+      return flags.argumentFor(flag);
     } else if (input instanceof Input.FromTasks wired) {
       if (isOff(wired)) {
         return Value.NULL;
@@ -292,10 +291,6 @@ final class TaskInputs {
     return FileRef.unstamped(
             context.runDir().resolve(((Input.FromRunDir) input).folder()).toString())
         .toValue();
-  }
-
-  private Value flagValue(Input.FromFlag flag) {
-    return Objects.requireNonNull(context.plan().flags().get(flag.flag())).value();
   }
 
   private Value onlyValueOf(Input.FromTasks wired) {

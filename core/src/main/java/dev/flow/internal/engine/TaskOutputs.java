@@ -10,12 +10,14 @@ import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -180,6 +182,13 @@ final class TaskOutputs implements UpstreamTask {
   @Override
   public void request(int index) {
     producer.request(index);
+  }
+
+  /** See {@link FanOut#callsPerElementOf}. Empty until all calls are known. */
+  OptionalLong callsPerElementOf(Input input) {
+    return fanOut != null && knowsAllCalls && lineageSize == knownCalls && lineageSize > 0
+        ? OptionalLong.of(fanOut.callsPerElementOf(input))
+        : OptionalLong.empty();
   }
 
   /** Takes in the calls that the task's fan-out has gained. */

@@ -30,6 +30,9 @@ final class TaskResults {
     if (room > result.size() + OVERHEAD_BYTES) {
       room -= result.size() + OVERHEAD_BYTES;
       kept.set(index, result);
+    } else if (kept.get(index) != null) {
+      // The call has made its freed files again.
+      kept.set(index, result);
     }
   }
 

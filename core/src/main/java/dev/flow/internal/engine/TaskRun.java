@@ -1,7 +1,6 @@
 package dev.flow.internal.engine;
 
 import dev.flow.State;
-import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.UncachedFileWarnings;
 import dev.flow.internal.label.Labels;
@@ -15,16 +14,18 @@ import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.text.DebugLog;
+import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The state of one task in one run. The subclasses differ in where the task's calls come from. */
-abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
+abstract sealed class TaskRun implements ActiveCalls.Owner permits WiredTaskRun, OnDemandTaskRun {
   /**
    * Bounds one advance, so that a long series of cache hits does not delay commits and cancel
    * requests.
@@ -39,7 +40,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   private final TakeoverState takeoverState = new TakeoverState();
   private final CallProgressSamples progressSamples;
   private final UncachedFileWarnings warnings;
-  private Instant nextLookupTime = Instant.MIN;
+
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State lastRecordedState = State.WAITING;
   // After a takeover, calls look queued until their executor has found them running. While this
@@ -48,8 +49,10 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   private @Nullable ActiveCalls activeCalls;
   private @Nullable State finalState;
   private boolean mustCancelAttempts;
+  private boolean wasStopped;
   private Optional<String> delayReason = Optional.empty();
   private Optional<String> error = Optional.empty();
+  private Optional<String> fileError = Optional.empty();
   private Optional<String> offReason = Optional.empty();
   // Present if the task ended under an earlier dispatcher.
   private Optional<TaskRecord> finalRecord = Optional.empty();
@@ -97,6 +100,22 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     return Map.of();
   }
 
+  /**
+   * Whether the task is still publishing, or may have to make freed files again. Its end is then
+   * not reported yet, although the tasks downstream go on as if it had ended.
+   */
+  boolean isBusyWithFiles() {
+    return false;
+  }
+
+  /** Whether the task's end has to wait for that of a task upstream. */
+  boolean awaitsUpstreamEnd() {
+    return false;
+  }
+
+  /** Gives up the work that {@link #isBusyWithFiles} stands for. */
+  void stopFileWork() {}
+
   /** See {@link TaskRecord#gaps}. */
   int gapCount() {
     return 0;
@@ -138,22 +157,42 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     return Optional.ofNullable(activeCalls);
   }
 
+  /** Whether all the task's calls have ended. See also {@link #isBusyWithFiles}. */
   final boolean hasEnded() {
     return finalState != null;
+  }
+
+  /** Whether all the task's calls have ended, and enough of them have succeeded. */
+  final boolean haveCallsSucceeded() {
+    return finalState == State.SUCCEEDED;
+  }
+
+  final boolean isEndReported() {
+    return finalRecord.isPresent()
+        || (finalState != null && !isBusyWithFiles() && !awaitsUpstreamEnd());
+  }
+
+  final boolean wasStopped() {
+    return wasStopped;
+  }
+
+  /** Fails the task for a problem with its files. Its calls, and the tasks downstream, go on. */
+  final void setFileError(String message) {
+    fileError = fileError.or(() -> Optional.of(message));
   }
 
   final boolean hasError() {
     return error.isPresent();
   }
 
-  /** Whether the task has begun or ended. Until then, its record does not change. */
+  /** Whether the task has begun or ended. Until then, only a file job can change its record. */
   final boolean hasBegun() {
     return activeCalls != null || finalState != null;
   }
 
   final State state() {
     if (finalState != null) {
-      return finalState;
+      return isEndReported() ? reportedEnd(finalState) : State.RUNNING;
     } else if (activeCalls == null || isWaitingForCalls()) {
       return State.WAITING;
     } else if (activeCalls.suspendedCount() > 0
@@ -166,6 +205,13 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         : State.RUNNING;
   }
 
+  private State reportedEnd(State ofCalls) {
+    if (fileError.isPresent()) {
+      return State.FAILED;
+    }
+    return ofCalls == State.SUCCEEDED && wasStopped ? State.CANCELLED : ofCalls;
+  }
+
   /**
    * Restores the state that another dispatcher committed. Finished calls are not looked up or
    * verified again.
@@ -173,12 +219,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
   void resume(TaskRecord committed) {
     context
         .store()
-        .forEachCall(
-            name(),
-            call -> {
-              countEndedCall(call);
-              call.reason().ifPresent(outcomeCounter::addMissReason);
-            });
+        .forEachCall(name(), call -> restoreEndedCall(call, committed.state().hasEnded()));
     takeoverState.retryStates().putAll(context.store().retryStates(name()));
     progressSamples.restore(committed.latest());
     lastRecordedState = committed.state();
@@ -194,9 +235,9 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   /** Does the work that is possible now, and appends the actions for the task's executors. */
   final void advance(List<Action> actions) {
-    if (finalState == null && !isWaitingForManifest()) {
+    if (finalState == null) {
       admitReadyCalls();
-    } else if (finalState != null) {
+    } else {
       followUpstream();
     }
     recordStateChange();
@@ -237,11 +278,12 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
 
   /** When {@link #advance} next has work to do, unless a report arrives first. */
   final Optional<Instant> nextAdvance() {
-    if (mustCancelAttempts || (finalState == null && hasCallsToAdmit())) {
-      return Optional.of(
-          !mustCancelAttempts && isWaitingForManifest() ? nextLookupTime : context.now());
+    if (mustCancelAttempts || ((finalState == null || isBusyWithFiles()) && hasCallsToAdmit())) {
+      return Optional.of(context.now());
     }
-    return activeCalls == null || finalState != null ? Optional.empty() : activeCalls.nextDue();
+    return activeCalls == null || (finalState != null && !isBusyWithFiles())
+        ? Optional.empty()
+        : activeCalls.nextDue();
   }
 
   final void setDelayReason(Optional<String> reason) {
@@ -258,10 +300,18 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
    * state.
    */
   final void stop(State state) {
-    if (finalState == null) {
+    if (finalState != null && !isBusyWithFiles()) {
+      return;
+    }
+    boolean hasOpenCalls = finalState == null;
+    if (hasOpenCalls) {
       finalState = isCertainToFail() ? State.FAILED : state;
-      mustCancelAttempts = true;
-      activeCalls().ifPresent(ActiveCalls::cancelAll);
+    }
+    wasStopped = true;
+    mustCancelAttempts = true;
+    activeCalls().ifPresent(ActiveCalls::cancelAll);
+    stopFileWork();
+    if (hasOpenCalls) {
       stopUnadmittedCalls(state);
     }
   }
@@ -270,7 +320,7 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     if (finalRecord.isPresent()) {
       return finalRecord.get();
     }
-    ActiveCalls open = finalState == null ? activeCalls : null;
+    ActiveCalls open = isEndReported() ? null : activeCalls;
     CallCounts counts =
         open == null
             ? outcomeCounter.counts(totalCalls(), 0, 0, 0)
@@ -284,8 +334,13 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         state(),
         counts,
         outcomeCounter.missReasons(),
-        open == null ? Optional.empty() : delayReason,
-        error,
+        context
+            .files()
+            .jobs()
+            .progressOf(name(), context.now())
+            .or(() -> open == null ? Optional.empty() : delayReason)
+            .filter(any -> !isEndReported()),
+        error.or(() -> fileError),
         groups(),
         progressSamples.toList(),
         offReason,
@@ -293,29 +348,29 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
         gapCount());
   }
 
-  /**
-   * Admits calls: looks each up in the cache, and either ends it or queues an attempt.
-   *
-   * @return how many calls were admitted, from the start of the list. The rest found the manifest
-   *     locked, and must be offered again.
-   */
-  final int admit(List<ActiveCalls.ReadyCall> ready) {
-    int admitted = activeCalls().orElseThrow().admit(ready);
-    if (admitted < ready.size()) {
-      nextLookupTime = context.now().plus(ManifestLockWait.RETRY_INTERVAL);
-    }
-    return admitted;
+  /** Admits calls: looks each up in the cache, and then either ends it or queues an attempt. */
+  final void admit(List<ActiveCalls.ReadyCall> ready) {
+    activeCalls().orElseThrow().admit(ready);
   }
 
-  private boolean isWaitingForManifest() {
-    return nextLookupTime.isAfter(Instant.MIN) && nextLookupTime.isAfter(context.now());
+  @Override
+  public void onEnded(CallRecord call, ActiveCalls.ReadyCall ready) {
+    recordEndedCall(call);
+  }
+
+  @Override
+  public void obtainFiles(List<Value> values, Consumer<Optional<CallOutcome>> then) {
+    then.accept(Optional.empty());
+  }
+
+  @Override
+  public int allowance() {
+    return Integer.MAX_VALUE;
   }
 
   /** Prepares to admit calls, once their shared arguments are known. */
   final void begin(TaskInputs inputs) {
-    activeCalls =
-        new ActiveCalls(
-            task, inputs, context, tree, outcomeCounter, takeoverState, this::recordEndedCall);
+    activeCalls = new ActiveCalls(task, inputs, context, tree, outcomeCounter, takeoverState, this);
   }
 
   final void setFinalState(State state) {
@@ -331,6 +386,12 @@ abstract sealed class TaskRun permits WiredTaskRun, OnDemandTaskRun {
     countEndedCall(call);
     progressSamples.handleCallEnded(call);
     tree.handleCallEnded(call);
+  }
+
+  /** Takes in a call that ended under an earlier dispatcher. */
+  void restoreEndedCall(CallRecord call, boolean hasTaskEnded) {
+    countEndedCall(call);
+    call.reason().ifPresent(outcomeCounter::addMissReason);
   }
 
   void countEndedCall(CallRecord call) {

@@ -172,7 +172,7 @@ final class UpstreamElements {
       return false;
     }
     ElementAncestry ancestry = new ElementAncestry(context.labels());
-    return input.sources().size() == 1 && isBatched(input)
+    return (input.sources().size() == 1 && isBatched(input))
         ? ancestry.labelsIdentifyCallsOf(input.sources().get(0).task())
         : ancestry.labelsIdentifyElementsOf(own);
   }

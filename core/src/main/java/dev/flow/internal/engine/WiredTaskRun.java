@@ -1,5 +1,7 @@
 package dev.flow.internal.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
@@ -14,21 +16,25 @@ import dev.flow.internal.label.ResultLabelCheck;
 import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallCounts;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +55,8 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private final TaskOutputs outputs;
   private final ResultLabelCheck resultCheck;
   private final SelectedCalls selectedCalls;
+  private final CallFiles callFiles;
+  private final Collection<WiredTaskRun> upstream;
   private final @Nullable CallDemand demand;
   private final boolean maySucceedWithoutSomeCalls;
   private final boolean hasDeclaredLabels;
@@ -57,6 +65,8 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
 
   private final UnlistedElements anyUnlistedCalls;
+  private Optional<DepthFirstLimit> depthFirstLimit = Optional.empty();
+  private boolean isUpstreamEndReported;
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
   private @Nullable List<LostCall> lostUpstreamCalls;
@@ -86,6 +96,10 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     this.resultCheck = new ResultLabelCheck(labels);
     this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
     this.demand = selection.demandFor(task).orElse(null);
+    this.upstream = upstream.values();
+    this.callFiles =
+        new CallFiles(
+            this, labels, (index, own) -> demand != null && demand.isSelected(index, own));
     this.maySucceedWithoutSomeCalls =
         task.isArray()
             && (task.minSuccess() < 1
@@ -97,6 +111,80 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     if (demand != null && selection.offReasonOf(task).isEmpty()) {
       inputs.requestPrerequisites();
     }
+    claimUpstreamFiles(upstream);
+  }
+
+  private void claimUpstreamFiles(Map<String, WiredTaskRun> runs) {
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromTasks wired) {
+        for (int position = 0; position < wired.sources().size(); position++) {
+          WiredTaskRun source = requireNonNull(runs.get(wired.sources().get(position).task()));
+          source
+              .callFiles
+              .files()
+              .addReader(
+                  callFiles.files(),
+                  new ResultUses(labels, outputs, wired, position, source.outputs));
+        }
+      }
+    }
+  }
+
+  void limitBy(DepthFirstLimit limit) {
+    depthFirstLimit = Optional.of(limit);
+  }
+
+  int freedCallCount() {
+    return callFiles.freedCount();
+  }
+
+  /** Lets the task give up its inputs, if no call of it can still read them. */
+  void releaseInputsIfDone() {
+    if (hasEnded()
+        && callFiles.files().canClose()
+        && (task.calling().callees().isEmpty() || !tree.hasOpenChildren())) {
+      CallCounts counts = toRecord().counts();
+      callFiles
+          .files()
+          .close(isOff() || (haveCallsSucceeded() && counts.succeeded() == counts.total()));
+    }
+  }
+
+  @Override
+  boolean isBusyWithFiles() {
+    return callFiles.isBusy();
+  }
+
+  /**
+   * Ends are reported in the order of the graph, so a takeover finds no task ended before its
+   * sources.
+   */
+  @Override
+  boolean awaitsUpstreamEnd() {
+    if (!isUpstreamEndReported) {
+      isUpstreamEndReported =
+          wasStopped()
+              || upstream.stream().noneMatch(run -> run.hasEnded() && !run.isEndReported());
+    }
+    return !isUpstreamEndReported;
+  }
+
+  @Override
+  void stopFileWork() {
+    inputs.cancelFileJobs();
+    callFiles.stop();
+  }
+
+  @Override
+  public void obtainFiles(List<Value> values, Consumer<Optional<CallOutcome>> then) {
+    callFiles.files().obtain(values, then);
+  }
+
+  @Override
+  public int allowance() {
+    return depthFirstLimit.isPresent()
+        ? depthFirstLimit.get().allowance(activeCalls().orElseThrow())
+        : Integer.MAX_VALUE;
   }
 
   TaskOutputs outputs() {
@@ -148,7 +236,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
 
   @Override
   public boolean hasSucceededOrIsOff() {
-    return hasEnded() && (state() == State.SUCCEEDED || isOff());
+    return hasEnded() && (haveCallsSucceeded() || isOff());
   }
 
   boolean hasEndedUnsuccessfully() {
@@ -181,7 +269,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
 
   @Override
   boolean isOpen(int index) {
-    return !outcomeCounter.hasEnded(index);
+    return !outcomeCounter.hasEnded(index) || callFiles.files().isOpen(index);
   }
 
   @Override
@@ -209,7 +297,8 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
 
   @Override
   boolean hasCallsToAdmit() {
-    return !unblockedIndices.isEmpty() || hasRoomFor(1);
+    return callFiles.hasCallsToReopen()
+        || (!hasEnded() && (!unblockedIndices.isEmpty() || hasRoomFor(1)));
   }
 
   @Override
@@ -275,6 +364,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   /** A cancelled group may still turn out to be a gap, which downstream tasks wait to learn. */
   @Override
   void followUpstream() {
+    reopenCalls();
     if (labels.gaps().isPresent()) {
       try {
         inputs.refresh();
@@ -284,13 +374,21 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     }
   }
 
+  private void reopenCalls() {
+    callFiles.reopenCalls(
+        index ->
+            ((CallArgumentResolver.Arguments)
+                    requireNonNull(resolver).resolve(index, outputs.labelsOfCall(index)))
+                .values());
+  }
+
   private void admitNextCalls() {
     inputs.refresh();
     if (fanOut == null || resolver == null) {
       if (inputs.areUnavailable()) {
         stop(State.SKIPPED);
         return;
-      } else if (!inputs.areReady()) {
+      } else if (!inputs.areReady() || !inputs.prepareFlags()) {
         return;
       }
       fanOut = inputs.fanOut();
@@ -298,6 +396,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       begin(inputs);
     }
     outputs.grow(fanOut);
+    reopenCalls();
     List<ActiveCalls.ReadyCall> ready = new ArrayList<>();
     long bytes = 0;
     for (int budget = MAX_CALLS_PER_ADVANCE;
@@ -315,11 +414,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       }
     }
     if (!ready.isEmpty()) {
-      int admitted = admit(ready);
-      for (int i = ready.size() - 1; i >= admitted; i--) {
-        blockedCount++;
-        unblockedIndices.addFirst(ready.get(i).index());
-      }
+      admit(ready);
     }
     if (outputs.knowsAllCalls()
         && outcomeCounter.endedCount() + outcomeCounter.gapCount() == outputs.knownCalls()) {
@@ -384,7 +479,12 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       outputs.notifyListeners(index);
     }
     return new ActiveCalls.ReadyCall(
-        index, resolved.values(), Optional.empty(), own, selectedCalls.ruleFor(index, own));
+        index,
+        resolved.values(),
+        Optional.empty(),
+        own,
+        selectedCalls.ruleFor(index, own),
+        Optional.empty());
   }
 
   /** Sets a call aside if {@code run.only} does not need it. */
@@ -446,8 +546,31 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   }
 
   @Override
+  public void onEnded(CallRecord call, ActiveCalls.ReadyCall ready) {
+    if (ready.freed().isPresent()) {
+      if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
+        outputs.addResult(call.index(), success.value());
+      }
+      tree.handleCallEnded(call);
+      callFiles.endReopened(call);
+      return;
+    }
+    CallRecord checked =
+        callFiles.withReservedPaths(
+            callFiles.withCurrentFiles(resultCheck.isNeeded() ? withCheckedLabels(call) : call));
+    recordEndedCall(checked);
+    callFiles.add(checked, ready.fanned());
+  }
+
+  @Override
+  void restoreEndedCall(CallRecord call, boolean hasTaskEnded) {
+    super.restoreEndedCall(call, hasTaskEnded);
+    callFiles.restore(call, hasTaskEnded);
+  }
+
+  @Override
   void recordEndedCall(CallRecord call) {
-    super.recordEndedCall(resultCheck.isNeeded() ? withCheckedLabels(call) : call);
+    super.recordEndedCall(call);
     outputs.notifyListeners(call.index());
   }
 

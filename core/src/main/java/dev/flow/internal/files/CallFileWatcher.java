@@ -1,5 +1,6 @@
 package dev.flow.internal.files;
 
+import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
@@ -24,6 +25,7 @@ public final class CallFileWatcher {
   private final String task;
   private final List<FileRef> inputs;
   private final List<FileTreeListing> listingsBeforeCall;
+  private final ArgumentPlaces places;
   private final Instant started = Instant.now();
 
   /**
@@ -38,6 +40,12 @@ public final class CallFileWatcher {
         files.isEmpty() ? files : files.stream().filter(file -> file.stamp().isPresent()).toList();
     this.listingsBeforeCall =
         inputs.isEmpty() ? List.of() : inputs.stream().map(stamper::listAgain).toList();
+    this.places = new ArgumentPlaces(inputs);
+  }
+
+  /** See {@link ArgumentPlaces#applyTo}. */
+  public AttemptOutcome relateToInputs(AttemptOutcome outcome) {
+    return outcome instanceof AttemptOutcome.Succeeded success ? places.applyTo(success) : outcome;
   }
 
   /** Checks the input files and the stamped result, after the call has returned. */
@@ -74,14 +82,15 @@ public final class CallFileWatcher {
   }
 
   private static Optional<String> firstDifference(FileTreeListing earlier, FileTreeListing later) {
-    Map<Path, String> hints = new LinkedHashMap<>();
-    earlier.entries().forEach(entry -> hints.put(entry.path(), entry.hint()));
+    Map<Path, FileTreeListing.Entry> unseen = new LinkedHashMap<>();
+    earlier.entries().forEach(entry -> unseen.put(entry.path(), entry));
     for (FileTreeListing.Entry entry : later.entries()) {
-      if (!entry.hint().equals(hints.remove(entry.path()))) {
+      FileTreeListing.Entry before = unseen.remove(entry.path());
+      if (before == null || entry.isWrittenSince(before)) {
         return Optional.of(entry.path().toString());
       }
     }
-    return hints.keySet().stream().findFirst().map(Path::toString);
+    return unseen.keySet().stream().findFirst().map(Path::toString);
   }
 
   /**

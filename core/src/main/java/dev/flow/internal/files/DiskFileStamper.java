@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.folder.WorkFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -16,7 +17,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Computes and checks file stamps, which are fingerprints of what a path holds on disk. */
@@ -28,7 +32,8 @@ public final class DiskFileStamper implements FileStamper {
 
   private final Rules rules;
   private final FileDigestCache digestCache;
-  private final PathPrefixes prefixes = new PathPrefixes();
+  private final PathPrefixes prefixes;
+  private final LongConsumer bytesRead;
 
   /**
    * The settings for stamping the files of one run.
@@ -52,22 +57,108 @@ public final class DiskFileStamper implements FileStamper {
   }
 
   public DiskFileStamper(Rules rules, FileDigestCache digestCache) {
-    this.rules = rules;
-    this.digestCache = digestCache;
+    this(rules, digestCache, new PathPrefixes(), bytes -> {});
   }
 
-  @Override
+  private DiskFileStamper(
+      Rules rules, FileDigestCache digestCache, PathPrefixes prefixes, LongConsumer bytesRead) {
+    this.rules = rules;
+    this.digestCache = digestCache;
+    this.prefixes = prefixes;
+    this.bytesRead = bytesRead;
+  }
+
+  /** Stamps a value as {@link #stamp(Value, LongConsumer)} does, without reporting progress. */
   public Value stamp(Value value) {
     return ValueTransforms.mapFiles(value, file -> stamp(file, false));
   }
 
+  @Override
+  public Value stamp(Value value, LongConsumer progress) {
+    return new DiskFileStamper(rules, digestCache, prefixes, progress).stamp(value);
+  }
+
   /**
-   * Stamps a task's result. For a folder inside the run directory only the present entries count,
-   * so later tasks may add files to it.
+   * Stamps a task's result, and gives its work files an identity. For a folder inside the run
+   * directory only the present entries count, so later tasks may add files to it.
    */
   public Value stampResult(Value value) {
+    return withIdentities(
+        ValueTransforms.mapFiles(
+            value, file -> stamp(file, pathOf(file).normalize().startsWith(rules.runDir()))));
+  }
+
+  /** Gives an identity to each work file of a result that lacks one. */
+  private Value withIdentities(Value result) {
+    List<FileRef> files = ValueTransforms.files(result);
+    if (files.stream().noneMatch(DiskFileStamper::lacksIdentity)) {
+      return result;
+    }
+    Set<String> returned = files.stream().map(FileRef::name).collect(Collectors.toSet());
     return ValueTransforms.mapFiles(
-        value, file -> stamp(file, pathOf(file).normalize().startsWith(rules.runDir())));
+        result,
+        file ->
+            lacksIdentity(file)
+                ? file.withIdentity(Optional.of(identityOf(file, returned)))
+                : file);
+  }
+
+  private static boolean lacksIdentity(FileRef file) {
+    return file.identity().isEmpty()
+        && file.stamp().isPresent()
+        && !isMissing(file)
+        && !isStream(file)
+        && WorkFolder.containing(file.name()).isPresent();
+  }
+
+  /**
+   * Hashes a work file's name within its folder, and its content. Files beside it that continue its
+   * name, such as a.bam.bai, count too, because tools read those without being given them.
+   */
+  private String identityOf(FileRef file, Set<String> returned) {
+    WorkFolder folder = WorkFolder.containing(file.name()).orElseThrow();
+    String name = folder.nameOf(file.name());
+    Digest.Builder identity = Digest.builder().add(name).add(contentWithoutPlace(file));
+    if (!name.isEmpty() && !isPrefix(file)) {
+      Path path = pathOf(file);
+      for (String sibling : prefixes.fileNamesWithPrefix(path)) {
+        String other = path.resolveSibling(sibling).toString();
+        if (sibling.startsWith(FileOperations.name(path) + ".") && !returned.contains(other)) {
+          identity.add(sibling).add(contentWithoutPlace(stamp(FileRef.unstamped(other), false)));
+        }
+      }
+    }
+    return identity.build().toString();
+  }
+
+  private String contentWithoutPlace(FileRef file) {
+    // Only a large file has its path in its stamp, and every such stamp has a detail.
+    FileRef placeless = file.detail().isEmpty() ? file : restamped(file, file.name(), "/");
+    return placeless.stamp().orElseThrow().content() + placeless.detail().orElse("");
+  }
+
+  /**
+   * Gives a file another name, and the stamp that it would have under that name. If the file no
+   * longer matches its stamp, it keeps that stamp.
+   *
+   * @param actual where the file is now, which is its present name or the new one
+   */
+  FileRef restamped(FileRef file, String actual, String newName) {
+    FileRef renamed = file.withName(newName);
+    if (file.stamp().isEmpty()) {
+      return renamed;
+    }
+    FileRef.Stamp stamp = file.stamp().get();
+    FileTreeListing listing = listAgain(file.withName(actual));
+    if (listing.entries().stream().noneMatch(this::isLarge)) {
+      return renamed;
+    }
+    Path before = pathOf(file);
+    Path after = pathOf(renamed);
+    return stamp.content().equals(contentOf(listing, before))
+            && (stamp.detail().isEmpty() || stamp.detail().equals(detailOf(listing, before)))
+        ? renamed.withStamp(stamp.withContent(contentOf(listing, after), detailOf(listing, after)))
+        : renamed;
   }
 
   private FileRef stamp(FileRef file, boolean mayGrow) {
@@ -81,7 +172,9 @@ public final class DiskFileStamper implements FileStamper {
         listing.isHintReliable() ? Optional.of(listing.hint()) : Optional.empty();
     return new FileRef(
         file.name(),
-        Optional.of(new FileRef.Stamp(contentOf(listing), hint, entries, detailOf(listing))));
+        Optional.of(
+            new FileRef.Stamp(
+                contentOf(listing), hint, entries, detailOf(listing), Optional.empty())));
   }
 
   @Override
@@ -95,15 +188,16 @@ public final class DiskFileStamper implements FileStamper {
     return Optional.empty();
   }
 
-  @Override
-  public Verification verifyResult(Value result) {
-    List<FileRef> files = ValueTransforms.files(result);
-    if (files.isEmpty()) {
-      return new Intact(result);
-    }
+  /**
+   * Checks that the files of an earlier result exist and match their stamps.
+   *
+   * @param freed the names of files that are known to be gone, and are not checked
+   */
+  public Verification verifyResult(Value result, List<String> freed) {
+    Set<String> skipped = Set.copyOf(freed);
     Map<FileRef, FileRef> upgraded = new HashMap<>();
-    for (FileRef file : files) {
-      if (file.stamp().isEmpty()) {
+    for (FileRef file : ValueTransforms.files(result)) {
+      if (file.stamp().isEmpty() || skipped.contains(file.name())) {
         continue;
       }
       // A result stored by Flow's first release may hold a prefix that was stamped without its
@@ -113,23 +207,24 @@ public final class DiskFileStamper implements FileStamper {
       Optional<Change> change = changeOf(file, listing);
       FileRef detailed = change.isEmpty() ? withDetail(file, listing) : file;
       if (change.isPresent() || isMissing(detailed) || isStream(detailed)) {
-        return new Changed(change.orElse(new Change(file.name(), isMissing(detailed))));
+        return new Verification.Rejected(
+            change.orElse(new Change(file.name(), isMissing(detailed))).reason());
       } else if (!detailed.equals(file)) {
         upgraded.put(file, detailed);
       }
     }
-    return new Intact(
+    Value detailed =
         upgraded.isEmpty()
             ? result
-            : ValueTransforms.mapFiles(result, file -> upgraded.getOrDefault(file, file)));
+            : ValueTransforms.mapFiles(result, file -> upgraded.getOrDefault(file, file));
+    Value complete = freed.isEmpty() ? withIdentities(detailed) : detailed;
+    return new Verification.Usable(complete, freed, !complete.equals(result));
   }
 
   private FileRef withDetail(FileRef file, FileTreeListing listing) {
     FileRef.Stamp stamp = file.stamp().orElseThrow();
-    Optional<String> detail = stamp.detail().or(() -> detailOf(listing));
-    return new FileRef(
-        file.name(),
-        Optional.of(new FileRef.Stamp(stamp.content(), stamp.hint(), stamp.entries(), detail)));
+    return file.withStamp(
+        stamp.withContent(stamp.content(), stamp.detail().or(() -> detailOf(listing))));
   }
 
   /**
@@ -162,7 +257,7 @@ public final class DiskFileStamper implements FileStamper {
     return file.detail().equals(Optional.of(STREAM_DETAIL));
   }
 
-  private static boolean isPrefix(FileRef file) {
+  static boolean isPrefix(FileRef file) {
     return hasMissingContent(file) && file.detail().isPresent();
   }
 
@@ -220,30 +315,41 @@ public final class DiskFileStamper implements FileStamper {
   }
 
   private String contentOf(FileTreeListing listing) {
-    Instant listed = listing.listedAt();
+    return contentOf(listing, listing.root().path());
+  }
+
+  /** The content hash that the listed path would have if it were at {@code place}. */
+  private String contentOf(FileTreeListing listing, Path place) {
     if (listing.root().kind() == FileTreeListing.Kind.MISSING) {
       return MISSING_CONTENT;
     }
     Digest.Builder content = Digest.builder();
-    listing.entries().forEach(entry -> content.add(entry.name()).add(contentOf(entry, listed)));
+    listing
+        .entries()
+        .forEach(entry -> content.add(entry.name()).add(contentOf(entry, listing, place)));
     return content.build().toString();
   }
 
-  private String contentOf(FileTreeListing.Entry entry, Instant listed) {
+  private String contentOf(FileTreeListing.Entry entry, FileTreeListing listing, Path place) {
     if (entry.kind() != FileTreeListing.Kind.FILE) {
       return entry.kind().nameInKeys();
+    } else if (!isLarge(entry)) {
+      return digest(entry, listing.listedAt());
     }
     // A large file's path is included, because a table's key has the path nowhere else.
-    return isLarge(entry)
-        ? entry.path() + " " + entry.size() + " " + entry.modified()
-        : digest(entry, listed);
+    String belowRoot = entry.path().toString().substring(listing.root().path().toString().length());
+    return place + belowRoot + " " + entry.size() + " " + entry.modified();
+  }
+
+  private Optional<String> detailOf(FileTreeListing listing) {
+    return detailOf(listing, listing.root().path());
   }
 
   /**
    * The stamp's detail, which covers a stream, the samples of large files, and the files of a
    * prefix. A prefix's detail ends with the names of its files, each after a slash.
    */
-  private Optional<String> detailOf(FileTreeListing listing) {
+  private Optional<String> detailOf(FileTreeListing listing, Path place) {
     Instant listed = listing.listedAt();
     FileTreeListing.Entry root = listing.root();
     if (root.kind() == FileTreeListing.Kind.SPECIAL) {
@@ -262,7 +368,7 @@ public final class DiskFileStamper implements FileStamper {
     }
     Digest.Builder detail = Digest.builder();
     for (FileTreeListing.Entry entry : counted) {
-      detail.add(entry.name()).add(isPrefix ? contentOf(entry, listed) : "");
+      detail.add(entry.name()).add(isPrefix ? contentOf(entry, listing, place) : "");
       detail.add(isLarge(entry) ? digest(entry, listed) : "");
     }
     return Optional.of(
@@ -287,7 +393,8 @@ public final class DiskFileStamper implements FileStamper {
     }
     try {
       String content =
-          (isLarge(file) ? Digest.ofSamples(file.path()) : Digest.ofFile(file.path())).toString();
+          (isLarge(file) ? Digest.ofSamples(file.path()) : Digest.ofFile(file.path(), bytesRead))
+              .toString();
       if (file.isHintReliableAt(listed)) {
         digestCache.saveDigest(file.path(), hint, content);
       }

@@ -5,17 +5,19 @@ import dev.flow.internal.value.Value;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.LongConsumer;
 
 /** Stamps the files in values with fingerprints of their content, and checks those stamps later. */
 public interface FileStamper {
-  /** Returns the value with each path stamped according to its current content. */
-  Value stamp(Value value);
+  /**
+   * Returns the value with each path stamped according to its current content.
+   *
+   * @param progress is told the size of each block that is read
+   */
+  Value stamp(Value value, LongConsumer progress);
 
   /** The first file in a value that no longer matches its stamp. */
   Optional<Change> firstChange(Value value);
-
-  /** Checks that the files of an earlier result exist and match their stamps. */
-  Verification verifyResult(Value result);
 
   /**
    * The first of these files that may have changed since the given time. Used for a result that was
@@ -30,16 +32,4 @@ public interface FileStamper {
       return (missing ? "output missing: " : "output changed: ") + file;
     }
   }
-
-  /** The outcome of checking a result's files. */
-  sealed interface Verification {}
-
-  record Changed(Change change) implements Verification {}
-
-  /**
-   * The result's files are unchanged.
-   *
-   * @param result the result, with any details added that stamps from Flow's first release lack
-   */
-  record Intact(Value result) implements Verification {}
 }

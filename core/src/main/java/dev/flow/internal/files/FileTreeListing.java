@@ -61,12 +61,13 @@ public record FileTreeListing(Instant listedAt, List<Entry> entries) {
       long size,
       Instant modified,
       Instant changed,
+      int links,
       Object fileKey) {
     public static Entry of(String name, Path path) {
       try {
         Map<String, Object> stat =
             Files.readAttributes(
-                path, "unix:isRegularFile,isDirectory,size,lastModifiedTime,ctime,fileKey");
+                path, "unix:isRegularFile,isDirectory,size,lastModifiedTime,ctime,nlink,fileKey");
         Kind kind =
             Boolean.TRUE.equals(stat.get("isRegularFile"))
                 ? Kind.FILE
@@ -78,6 +79,7 @@ public record FileTreeListing(Instant listedAt, List<Entry> entries) {
             (Long) requireNonNull(stat.get("size")),
             ((FileTime) requireNonNull(stat.get("lastModifiedTime"))).toInstant(),
             ((FileTime) requireNonNull(stat.get("ctime"))).toInstant(),
+            (Integer) requireNonNull(stat.get("nlink")),
             requireNonNull(stat.get("fileKey")));
       } catch (IOException e) {
         return withoutMetadata(
@@ -86,7 +88,7 @@ public record FileTreeListing(Instant listedAt, List<Entry> entries) {
     }
 
     static Entry withoutMetadata(String name, Path path, Kind kind) {
-      return new Entry(name, path, kind, 0, Instant.EPOCH, Instant.EPOCH, name);
+      return new Entry(name, path, kind, 0, Instant.EPOCH, Instant.EPOCH, 0, name);
     }
 
     /**
@@ -97,6 +99,18 @@ public record FileTreeListing(Instant listedAt, List<Entry> entries) {
       return kind == Kind.FILE
           ? size + " " + modified + " " + changed + " " + fileKey
           : kind.nameInKeys();
+    }
+
+    /**
+     * Whether the file has been written. Making or removing a hard link moves only its change time.
+     */
+    boolean isWrittenSince(Entry earlier) {
+      boolean isLinked = kind == Kind.FILE && Math.max(links, earlier.links) > 1;
+      return isLinked
+          ? size != earlier.size
+              || !modified.equals(earlier.modified)
+              || !fileKey.equals(earlier.fileKey)
+          : !hint().equals(earlier.hint());
     }
 
     /** Whether any change after {@code now} is certain to change the hint. */

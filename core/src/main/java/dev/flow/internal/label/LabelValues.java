@@ -111,9 +111,9 @@ public final class LabelValues {
     return true;
   }
 
-  /** A value as people read it. Equal values have the same text. */
+  /** A value as people read it. Equal numbers have the same text. */
   public static String text(Value value) {
-    return canonical(value).unquoted();
+    return canonicalNumber(value).unquoted();
   }
 
   /** What a bare {@code NAME} tests: that a value is not false, absent or an empty list. */

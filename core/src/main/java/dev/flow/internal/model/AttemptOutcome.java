@@ -6,7 +6,7 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.time.Instant;
 import java.util.List;
-import java.util.SplittableRandom;
+import java.util.Optional;
 
 /** How an attempt ended. */
 public sealed interface AttemptOutcome extends CallOutcome {
@@ -17,6 +17,8 @@ public sealed interface AttemptOutcome extends CallOutcome {
    *     cache
    * @param finished when the task was executed, in whichever run
    * @param telemetry the telemetry that the call reported during that execution
+   * @param origin present if the result was first made under another key, or at another time
+   * @param freedFiles the files in the value that were already freed when this run looked it up
    */
   record Succeeded(
       Digest key,
@@ -26,8 +28,11 @@ public sealed interface AttemptOutcome extends CallOutcome {
       Instant finished,
       TelemetrySnapshot telemetry,
       ReuseConditions conditions,
-      FileProblemsAndWrites fileProblemsAndWrites)
+      FileProblemsAndWrites fileProblemsAndWrites,
+      Optional<FirstExecution> origin,
+      List<String> freedFiles)
       implements AttemptOutcome {
+
     public Succeeded(
         Digest key, Value value, ReuseScope reuse, boolean executed, Instant finished) {
       this(
@@ -41,38 +46,138 @@ public sealed interface AttemptOutcome extends CallOutcome {
           FileProblemsAndWrites.NONE);
     }
 
-    /**
-     * Identifies the execution that produced this result. The id is the same in every run that
-     * reuses the result.
-     */
+    public Succeeded(
+        Digest key,
+        Value value,
+        ReuseScope reuse,
+        boolean executed,
+        Instant finished,
+        TelemetrySnapshot telemetry,
+        ReuseConditions conditions,
+        FileProblemsAndWrites fileProblemsAndWrites) {
+      this(
+          key,
+          value,
+          reuse,
+          executed,
+          finished,
+          telemetry,
+          conditions,
+          fileProblemsAndWrites,
+          Optional.empty(),
+          List.of());
+    }
+
+    public FirstExecution firstExecution() {
+      return origin.orElseGet(() -> new FirstExecution(key, finished));
+    }
+
+    /** Identifies the execution that first made this result, in every run that reuses it. */
     public Digest executionId() {
-      // The time is scrambled so that different sets of execution ids have different sums.
-      long time = new SplittableRandom(finished.toEpochMilli() ^ key.low()).nextLong();
-      return new Digest(key.high() ^ time, key.low());
+      return firstExecution().id();
+    }
+
+    public Succeeded withKey(Digest other) {
+      return new Succeeded(
+          other,
+          value,
+          reuse,
+          executed,
+          finished,
+          telemetry,
+          conditions,
+          fileProblemsAndWrites,
+          Optional.of(firstExecution()),
+          freedFiles);
     }
 
     public Succeeded withValue(Value other) {
       return new Succeeded(
-          key, other, reuse, executed, finished, telemetry, conditions, fileProblemsAndWrites);
+          key,
+          other,
+          reuse,
+          executed,
+          finished,
+          telemetry,
+          conditions,
+          fileProblemsAndWrites,
+          origin,
+          freedFiles);
     }
 
     public Succeeded withReuse(ReuseScope other) {
       return new Succeeded(
-          key, value, other, executed, finished, telemetry, conditions, fileProblemsAndWrites);
+          key,
+          value,
+          other,
+          executed,
+          finished,
+          telemetry,
+          conditions,
+          fileProblemsAndWrites,
+          origin,
+          freedFiles);
     }
 
     public Succeeded withTelemetry(TelemetrySnapshot other) {
       return new Succeeded(
-          key, value, reuse, executed, finished, other, conditions, fileProblemsAndWrites);
+          key,
+          value,
+          reuse,
+          executed,
+          finished,
+          other,
+          conditions,
+          fileProblemsAndWrites,
+          origin,
+          freedFiles);
     }
 
     public Succeeded withConditions(ReuseConditions other) {
       return new Succeeded(
-          key, value, reuse, executed, finished, telemetry, other, fileProblemsAndWrites);
+          key,
+          value,
+          reuse,
+          executed,
+          finished,
+          telemetry,
+          other,
+          fileProblemsAndWrites,
+          origin,
+          freedFiles);
     }
 
     public Succeeded withFileProblemsAndWrites(FileProblemsAndWrites other) {
-      return new Succeeded(key, value, reuse, executed, finished, telemetry, conditions, other);
+      return new Succeeded(
+          key, value, reuse, executed, finished, telemetry, conditions, other, origin, freedFiles);
+    }
+
+    public Succeeded withOrigin(Optional<FirstExecution> other) {
+      return new Succeeded(
+          key,
+          value,
+          reuse,
+          executed,
+          finished,
+          telemetry,
+          conditions,
+          fileProblemsAndWrites,
+          other,
+          freedFiles);
+    }
+
+    public Succeeded withFreedFiles(List<String> other) {
+      return new Succeeded(
+          key,
+          value,
+          reuse,
+          executed,
+          finished,
+          telemetry,
+          conditions,
+          fileProblemsAndWrites,
+          origin,
+          other);
     }
 
     @Override

@@ -13,14 +13,28 @@ import java.util.Optional;
  * @param code the part of the task's fingerprint that is not in the key
  * @param after identifies the executions of the task's {@code after} tasks that preceded the result
  * @param files the {@code FileRef.Stamp.detail} of the files in the call's arguments
+ * @param places the work folders of the call's arguments, if the result is of use only beside those
+ *     very copies, as an index that was written next to its input is
  */
 public record ReuseConditions(
-    Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
+    Optional<Digest> code,
+    Optional<Digest> after,
+    Optional<Digest> files,
+    Optional<Digest> places) {
   public static final ReuseConditions NONE =
       new ReuseConditions(Optional.empty(), Optional.empty(), Optional.empty());
 
+  /** Creates the conditions that are known before a call runs. */
+  public ReuseConditions(Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
+    this(code, after, files, Optional.empty());
+  }
+
+  public ReuseConditions withPlaces(Optional<Digest> other) {
+    return other.equals(places) ? this : new ReuseConditions(code, after, files, other);
+  }
+
   public boolean isEmpty() {
-    return code.isEmpty() && after.isEmpty() && files.isEmpty();
+    return code.isEmpty() && after.isEmpty() && files.isEmpty() && places.isEmpty();
   }
 
   /** Whether any part is present in both sets of conditions and differs. */
@@ -35,11 +49,13 @@ public record ReuseConditions(
   public FieldWriter writeTo(FieldWriter out) {
     return out.optional(code, FieldWriter::digest)
         .optional(after, FieldWriter::digest)
-        .optional(files, FieldWriter::digest);
+        .optional(files, FieldWriter::digest)
+        .optional(places, FieldWriter::digest);
   }
 
   public static ReuseConditions read(FieldReader in) {
     return new ReuseConditions(
+        in.optional(FieldReader::digest),
         in.optional(FieldReader::digest),
         in.optional(FieldReader::digest),
         in.optional(FieldReader::digest));

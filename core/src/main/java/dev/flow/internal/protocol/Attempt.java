@@ -19,6 +19,9 @@ import java.util.Optional;
  *     accepts it
  * @param numberOffset added to the number in {@code id} to give the attempt's number among all
  *     attempts at its call. The two differ once a retry has moved the call to another index.
+ * @param freed the result whose files this attempt makes again
+ * @param formerKeys the keys that earlier attempts may have had, which name their checkpoint
+ *     folders
  */
 public record Attempt(
     AttemptId id,
@@ -30,7 +33,9 @@ public record Attempt(
     Optional<Value> candidate,
     CallAncestry ancestry,
     ReuseConditions conditions,
-    int numberOffset) {
+    int numberOffset,
+    Optional<FreedResult> freed,
+    List<Digest> formerKeys) {
   /** The size in bytes of the fanned arguments and the candidate. */
   public long valueBytes() {
     long size = candidate.isPresent() ? candidate.get().size() : 0;
@@ -51,7 +56,9 @@ public record Attempt(
         Optional.empty(),
         ancestry,
         conditions,
-        numberOffset);
+        numberOffset,
+        freed,
+        formerKeys);
   }
 
   /**

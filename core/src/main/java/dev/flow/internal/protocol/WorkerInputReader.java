@@ -129,6 +129,8 @@ public final class WorkerInputReader {
                 .map(json -> RecordSerializer.read(ResumeState.class, json)),
             in.count()),
         in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE,
-        in.hasMore() ? in.count() : 0);
+        in.hasMore() ? in.count() : 0,
+        in.hasMore() ? in.optional(FreedResult::read) : Optional.empty(),
+        in.hasMore() ? in.list(FieldReader::digest) : List.of());
   }
 }

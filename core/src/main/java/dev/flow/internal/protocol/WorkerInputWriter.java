@@ -98,8 +98,16 @@ public final class WorkerInputWriter {
                 .map(origin -> RecordSerializer.write(ResumeState.class, origin)),
             FieldWriter::value)
         .number(attempt.ancestry().round());
-    if (!attempt.conditions().isEmpty() || attempt.numberOffset() != 0) {
-      attempt.conditions().writeTo(fields).number(attempt.numberOffset());
+    if (!attempt.conditions().isEmpty()
+        || attempt.numberOffset() != 0
+        || attempt.freed().isPresent()
+        || !attempt.formerKeys().isEmpty()) {
+      attempt
+          .conditions()
+          .writeTo(fields)
+          .number(attempt.numberOffset())
+          .optional(attempt.freed(), FreedResult::write)
+          .list(attempt.formerKeys(), FieldWriter::digest);
     }
     frames.end();
   }

@@ -3,6 +3,7 @@ package dev.flow.internal.runtime;
 import dev.flow.RunState;
 import dev.flow.internal.engine.Action;
 import dev.flow.internal.engine.Dispatcher;
+import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.folder.CancelRequest;
 import dev.flow.internal.store.folder.RunFolder;
@@ -30,6 +31,7 @@ final class DispatchLoop {
   private final Dispatcher dispatcher;
   private final RunExecutors executors;
   private final BlockingQueue<List<Report>> reports;
+  private final FileJobPool fileJobs;
   private final InboxPoller inboxPoller;
   private final RunCommitter committer;
   private final Optional<StandbyJob> standby;
@@ -49,6 +51,7 @@ final class DispatchLoop {
     this.dispatcher = dispatcher;
     this.executors = executors;
     this.reports = reports;
+    this.fileJobs = new FileJobPool(() -> reports.add(List.of()));
     this.inboxPoller = inboxPoller;
     this.committer = committer;
     this.standby = standby;
@@ -57,7 +60,9 @@ final class DispatchLoop {
 
   /** Returns true when the run has ended, or false when it is left for another dispatcher. */
   boolean run() {
-    dispatchUntilEndOrExit();
+    try (fileJobs) {
+      dispatchUntilEndOrExit();
+    }
     if (dispatcher.state() == RunState.RUNNING) {
       exitForNextDispatcher();
       return false;
@@ -104,6 +109,7 @@ final class DispatchLoop {
     boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
     return timeLimit.isIdle()
         && !isDue
+        && !dispatcher.hasFileJobs()
         && !executors.dependOnDispatcher()
         && standby.filter(StandbyJob::isQueued).isPresent();
   }
@@ -122,6 +128,7 @@ final class DispatchLoop {
         timeLimit.recordActivity();
       }
       actions.forEach(executors::perform);
+      startFileJobs();
       if (dispatcher.state() != RunState.RUNNING) {
         return;
       }
@@ -135,7 +142,19 @@ final class DispatchLoop {
       }
       awaitReport(dispatcher.nextAdvance().filter(commitAt::isAfter).orElse(commitAt));
       drainReports();
+      if (fileJobs.drainTo(dispatcher::complete)) {
+        timeLimit.recordActivity();
+      }
     }
+  }
+
+  private void startFileJobs() {
+    List<FileJob> jobs = dispatcher.takeFileJobs();
+    if (jobs.stream().anyMatch(FileJob::needsCommit)) {
+      // Otherwise the next dispatcher could find calls open that have lost their inputs.
+      checkpoint();
+    }
+    jobs.forEach(fileJobs::start);
   }
 
   /**

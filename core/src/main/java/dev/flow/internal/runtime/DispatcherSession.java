@@ -164,8 +164,12 @@ public final class DispatcherSession {
     try (PreviousRunHistory previous =
         new PreviousRunHistory(
             isRetry() ? Optional.empty() : manifest.previousRun(plan.graph().name()))) {
+      RunFileServices files =
+          RunFileServices.forRun(
+              folder, plan, new DiskFileStamper(host.stampRules(plan, folder), manifest));
       Dispatcher dispatcher =
-          new Dispatcher(context(previous, overwrites), Dispatcher.MAX_ACTIVE_CALLS_PER_TASK);
+          new Dispatcher(
+              context(previous, overwrites, files), Dispatcher.MAX_ACTIVE_CALLS_PER_TASK);
       if (start.isTakeover()) {
         ResultFileRecovery.replay(folder, dispatcher.resume(database.reader().run().tasks()));
       }
@@ -177,17 +181,20 @@ public final class DispatcherSession {
           new DispatchLoop(
               folder, dispatcher, executors, reports, inboxPoller, committer, standby, timeLimit);
       if (loop.run()) {
+        files.finish(dispatcher, database::warn);
         committer.finish(dispatcher.state(), dispatcher.tasks(), importHintsOf(dispatcher));
       }
     }
   }
 
-  private DispatcherContext context(PreviousRunHistory previous, OverwrittenResults overwrites) {
+  private DispatcherContext context(
+      PreviousRunHistory previous, OverwrittenResults overwrites, RunFileServices files) {
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
             manifest,
-            new DiskFileStamper(host.stampRules(plan, folder), manifest),
+            files.stamper(),
+            files.resultFiles(),
             overwrites,
             isRetry() ? database.historyBeforeRetry() : previous,
             InstantSource.system());
@@ -197,7 +204,8 @@ public final class DispatcherSession {
         sources,
         new SplittableRandom(),
         plan.code().loader(folder),
-        inboxPoller);
+        inboxPoller,
+        files.forEngine());
   }
 
   private RunDirManifestSync.ImportHints importHintsOf(Dispatcher dispatcher) {

@@ -8,11 +8,12 @@ import dev.flow.internal.engine.Action;
 import dev.flow.internal.engine.Dispatcher;
 import dev.flow.internal.engine.DispatcherContext;
 import dev.flow.internal.engine.ExternalChildren;
+import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.cluster.ClusterExecutor;
 import dev.flow.internal.files.DiskFileStamper;
-import dev.flow.internal.files.FileStamper;
 import dev.flow.internal.label.Labels;
+import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.ExecutorKind;
@@ -21,7 +22,6 @@ import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.spi.Task;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -33,26 +33,37 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 
 /**
  * Works out what a run would do, without changing anything. The real dispatcher makes the
  * decisions, so they match those of a real run, but its database is in memory and its attempts are
  * only collected.
  *
- * @param unconfirmed for each task, the number of calls whose cached results still need its verify
- *     method
- * @param newCalls for each task, the first few calls that it did not have when it last ran
  * @param commands the commands that would be submitted to a cluster first
  */
-public record DryRun(
-    List<TaskRecord> tasks,
-    Map<String, Integer> unconfirmed,
-    Map<String, List<Labels>> newCalls,
-    List<String> commands) {
+public record DryRun(List<TaskOutlook> tasks, List<String> commands) {
+
+  /**
+   * What would become of one task.
+   *
+   * @param isSettled whether its results are known, or it is off
+   * @param unconfirmed the number of calls whose cached results still need its verify method
+   * @param newCalls the first few calls that it did not have when it last ran
+   * @param freed the number of cached calls whose freed files a later call may turn out to need
+   * @param firstFailure the name and the message of a call that cannot be wired
+   */
+  public record TaskOutlook(
+      TaskRecord record,
+      boolean isSettled,
+      int unconfirmed,
+      List<Labels> newCalls,
+      int freed,
+      Optional<String> firstFailure) {}
+
   public static DryRun of(Plan plan, RunFolder folder, ClassLoader code, HostEnvironment host) {
     try (RunDatabase database = RunDatabase.inMemory();
         ManifestCache manifest =
@@ -71,7 +82,9 @@ public record DryRun(
                         DryRun::isInterrupted)
                     .flatMap(Function.identity()))) {
       database.begin(plan, Instant.now());
-      FileStamper stamper = new DiskFileStamper(host.stampRules(plan, folder), manifest);
+      RunFileServices files =
+          RunFileServices.forDryRun(
+              folder, plan, new DiskFileStamper(host.stampRules(plan, folder), manifest));
       OverwrittenResults overwrites =
           manifest
               .read(open -> open.importProgress().writesIn(folder.runDir()), DryRun::isInterrupted)
@@ -79,7 +92,13 @@ public record DryRun(
               .orElse(OverwrittenResults.NONE);
       TaskCache.Sources sources =
           new TaskCache.Sources(
-              database, manifest, stamper, overwrites, previous, InstantSource.system());
+              database,
+              manifest,
+              files.stamper(),
+              files.resultFiles(),
+              overwrites,
+              previous,
+              InstantSource.system());
       // No call ever ends here, so a limit on unfinished calls would hide all calls beyond it.
       Dispatcher dispatcher =
           new Dispatcher(
@@ -89,7 +108,8 @@ public record DryRun(
                   sources,
                   new SplittableRandom(),
                   code,
-                  ExternalChildren.NONE),
+                  ExternalChildren.NONE,
+                  files.forEngine()),
               Integer.MAX_VALUE);
       Map<String, List<Attempt>> attempts = attemptsByTask(dispatcher);
 
@@ -115,10 +135,19 @@ public record DryRun(
                   .ifPresent(
                       scheduler ->
                           commands.addAll(ClusterExecutor.preview(context, scheduler, submitted))));
-      Map<String, List<Labels>> newCalls =
-          plan.graph().tasks().stream()
-              .collect(Collectors.toMap(Task::name, task -> dispatcher.newCallsOf(task.name())));
-      return new DryRun(dispatcher.tasks(), unconfirmed, newCalls, commands);
+      return new DryRun(
+          dispatcher.tasks().stream()
+              .map(
+                  task ->
+                      new TaskOutlook(
+                          task,
+                          dispatcher.haveCallsSucceeded(task.name()) || task.off().isPresent(),
+                          unconfirmed.getOrDefault(task.name(), 0),
+                          dispatcher.newCallsOf(task.name()),
+                          dispatcher.freedCallCountOf(task.name()),
+                          firstFailureOf(task.name(), database)))
+              .toList(),
+          commands);
     }
   }
 
@@ -141,6 +170,16 @@ public record DryRun(
     }
   }
 
+  private static Optional<String> firstFailureOf(String task, RunDatabase database) {
+    return database.reader().failures(task, 1).stream()
+        .findFirst()
+        .map(
+            call ->
+                database.labelsOf(task, call.index()).nameOf(task, call.index())
+                    + ": "
+                    + ((AttemptOutcome.Failed) call.outcome()).message());
+  }
+
   private static boolean isInterrupted() {
     return Thread.currentThread().isInterrupted();
   }
@@ -159,6 +198,10 @@ public record DryRun(
               .computeIfAbsent(submit.attempts().get(0).id().task(), task -> new ArrayList<>())
               .addAll(submit.attempts());
         }
+      }
+      for (FileJob job : dispatcher.takeFileJobs()) {
+        job.run();
+        dispatcher.complete(job);
       }
     } while (dispatcher.nextAdvance().isPresent());
     return attempts;

@@ -64,16 +64,13 @@ public final class ManifestRebuilder {
     }
     manifest.write(() -> manifest.save(RunListEntry.of(folder, run)));
     try (RunReader reader = RunReader.open(folder)) {
-      new ResultFileImporter(manifest, host, false)
-          .importRun(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
-      // Also save the results that it reused from other runs, since those runs may be gone.
-      forEachSharedResultChunk(
-          reader,
-          results -> {
-            List<IndexedResult> reused =
-                results.stream().filter(result -> !result.success().executed()).toList();
-            manifest.write(() -> manifest.results().save(folder.id(), reused));
-          });
+      ResultFileImporter importer = new ResultFileImporter(manifest, host, false);
+      if (run.plan().runDir().equals(folder.runDir())) {
+        importer.importRun(folder, run.plan(), reader, run.state() != RunState.RUNNING, true);
+      } else {
+        importer.importMovedRun(folder, run, reader);
+      }
+      importer.importReusedResults(folder, reader);
     }
     return true;
   }

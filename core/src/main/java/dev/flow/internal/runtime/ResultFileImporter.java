@@ -2,12 +2,14 @@ package dev.flow.internal.runtime;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.files.ProjectMove;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.ImportProgressTable;
@@ -25,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /**
@@ -79,8 +82,9 @@ final class ResultFileImporter {
     try (RunReader reader = RunReader.open(folder)) {
       RunRecord run = reader.run();
       boolean hasEnded = run.state() != RunState.RUNNING;
-      if (host.manifestPath(run.plan().settings()).equals(manifestFile)
-          && run.plan().runDir().equals(folder.runDir())
+      if (!run.plan().runDir().equals(folder.runDir())) {
+        importMovedRun(folder, run, reader);
+      } else if (host.manifestPath(run.plan().settings()).equals(manifestFile)
           && (!hasEnded || manifest.containsRun(folder.id()))) {
         importRun(folder, run.plan(), reader, hasEnded, true);
       } else {
@@ -98,6 +102,39 @@ final class ResultFileImporter {
   }
 
   /**
+   * Imports a run that was moved or copied here, perhaps from a machine with another manifest. Its
+   * results keep the keys and paths of the former place, where {@code FormerKeys} looks for them.
+   */
+  void importMovedRun(RunFolder folder, RunRecord run, RunReader reader) {
+    long bytes = resultFileBytes(folder);
+    importResults(folder, run.plan(), reader, true, report -> {});
+    if (!manifest.containsRun(folder.id())) {
+      importReusedResults(folder, reader);
+    }
+    if (manifest.folders().stream()
+        .noneMatch(listed -> listed.id().equals(folder.id()) && listed.exists())) {
+      manifest.write(() -> manifest.save(RunListEntry.of(folder, run)));
+    }
+    ProjectMove move =
+        new ProjectMove(
+            List.of(new ProjectMove.Folder(run.plan().runDir(), folder.runDir())), run.updated());
+    saveProgress(
+        folder,
+        new ImportProgressTable.ImportProgress(bytes, run.state() != RunState.RUNNING),
+        RunDirWrites.readFrom(folder).map(writes -> writes.withFileNames(move::forward)));
+  }
+
+  /** Imports the results that a run took from other runs, since those may be gone. */
+  void importReusedResults(RunFolder folder, RunReader reader) {
+    ManifestRebuilder.forEachSharedResultChunk(
+        reader,
+        results -> {
+          results.stream().filter(result -> !result.success().executed()).forEach(unwritten::add);
+          flush(folder);
+        });
+  }
+
+  /**
    * Imports a run's writes and, optionally, its results.
    *
    * @param withResults false if the run's dispatcher has already saved all results to the manifest
@@ -105,6 +142,25 @@ final class ResultFileImporter {
   void importRun(
       RunFolder folder, Plan plan, RunReader reader, boolean hasEnded, boolean withResults) {
     long bytes = resultFileBytes(folder);
+    RunDirWriteRecorder recorder =
+        new RunDirWriteRecorder(folder, plan, host.stampRules(plan, folder), reader);
+    importResults(folder, plan, reader, withResults, recorder::accept);
+    RunDirWrites writes = recorder.finish(hasEnded, host.warnings());
+    if (!isDryRun) {
+      RunDirWriteRecorder.save(writes, folder);
+    }
+    saveProgress(
+        folder,
+        new ImportProgressTable.ImportProgress(bytes, hasEnded),
+        Optional.of(writes).filter(any -> !writes.isEmpty()));
+  }
+
+  private void importResults(
+      RunFolder folder,
+      Plan plan,
+      RunReader reader,
+      boolean withResults,
+      Consumer<Report> reports) {
     Set<String> sharedTasks =
         plan.graph().tasks().stream()
             .filter(task -> withResults && task.caching().shared())
@@ -121,12 +177,10 @@ final class ResultFileImporter {
             add(folder, result.index(), result.success());
           });
     }
-    RunDirWriteRecorder recorder =
-        new RunDirWriteRecorder(folder, plan.graph(), host.stampRules(plan, folder), reader);
     ResultFileRecovery.read(
         folder,
         (report, isLocal) -> {
-          recorder.accept(report);
+          reports.accept(report);
           if (report instanceof Report.Ended ended
               && ended.outcome() instanceof AttemptOutcome.Succeeded success
               && sharedTasks.contains(ended.id().task())
@@ -135,14 +189,6 @@ final class ResultFileImporter {
           }
         });
     flush(folder);
-    RunDirWrites writes = recorder.finish(hasEnded, host.warnings());
-    if (!isDryRun) {
-      RunDirWriteRecorder.save(writes, folder);
-    }
-    saveProgress(
-        folder,
-        new ImportProgressTable.ImportProgress(bytes, hasEnded),
-        Optional.of(writes).filter(any -> !writes.isEmpty()));
   }
 
   /**

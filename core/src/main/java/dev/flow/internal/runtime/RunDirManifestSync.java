@@ -84,8 +84,7 @@ final class RunDirManifestSync {
   /** Records the files that the run's calls have written so far, before later tasks change them. */
   void recordWrites(RunDatabase database) {
     RunDirWriteRecorder recorder =
-        new RunDirWriteRecorder(
-            folder, plan.graph(), host.stampRules(plan, folder), database.reader());
+        new RunDirWriteRecorder(folder, plan, host.stampRules(plan, folder), database.reader());
     ResultFileRecovery.read(folder, (report, isLocal) -> recorder.accept(report));
     RunDirWriteRecorder.save(recorder.finish(false, database::warn), folder);
   }

@@ -4,20 +4,22 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.RunDirScanner;
+import dev.flow.internal.files.publish.Publisher;
 import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.protocol.Report;
+import dev.flow.internal.settings.PublishSettings;
 import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.ValueTransforms;
-import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -50,6 +52,7 @@ final class RunDirWriteRecorder {
 
   private final RunFolder folder;
   private final DiskFileStamper.Rules rules;
+  private final Path publishDir;
   private final Set<String> tasksTakingRunDir;
   private final Optional<RunDirWrites> earlierRecord;
   private final Map<AttemptId, RunningAttempt> running = new HashMap<>();
@@ -66,13 +69,13 @@ final class RunDirWriteRecorder {
    * Starts from the run's earlier record, if any, because the files may have changed since it was
    * made.
    */
-  RunDirWriteRecorder(
-      RunFolder folder, Graph graph, DiskFileStamper.Rules rules, RunReader reader) {
+  RunDirWriteRecorder(RunFolder folder, Plan plan, DiskFileStamper.Rules rules, RunReader reader) {
     this.earlierRecord = RunDirWrites.readFrom(folder);
     this.folder = folder;
     this.rules = rules;
+    this.publishDir = PublishSettings.of(plan.settings(), folder.runDir()).dir();
     this.tasksTakingRunDir =
-        graph.tasks().stream()
+        plan.graph().tasks().stream()
             .filter(TaskVariants::takesRunDir)
             .map(Task::name)
             .collect(Collectors.toSet());
@@ -268,7 +271,9 @@ final class RunDirWriteRecorder {
                   + " Choose a run directory of its own.")
               .formatted(rules.runDir(), RunDirScanner.MAX_ENTRIES));
     }
-    return scan.closedFiles(file -> !isReturned(file));
+    // Flow itself may have published a file while a call ran.
+    Set<Path> published = Publisher.publishedFiles(publishDir);
+    return scan.closedFiles(file -> !isReturned(file) && !published.contains(Path.of(file.file())));
   }
 
   /**

@@ -47,6 +47,13 @@ public record Plan(
    * @param origin the information that the submitter needs to build the code again
    */
   public record Code(String definition, List<String> jars, Map<String, String> origin) {
+    public static final String SINGLE_TASK_KEY = "flow.task";
+
+    /** The task that {@code flow call} runs, if the run is not of the whole workflow. */
+    public Optional<String> singleTask() {
+      return Optional.ofNullable(origin.get(SINGLE_TASK_KEY));
+    }
+
     /**
      * Returns a class loader that opens no jar until it needs a class that this process does not
      * have.

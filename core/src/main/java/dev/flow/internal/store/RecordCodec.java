@@ -5,6 +5,7 @@ import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.FileProblemsAndWrites;
+import dev.flow.internal.model.FirstExecution;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
@@ -57,7 +58,10 @@ public final class RecordCodec {
   /** Whether an outcome has parts that {@link #write} leaves to {@link #writeExtensionFields}. */
   public static boolean hasExtensionFields(CallOutcome outcome) {
     return outcome instanceof AttemptOutcome.Succeeded success
-        && !(success.conditions().isEmpty() && success.fileProblemsAndWrites().isEmpty());
+        && !(success.conditions().isEmpty()
+            && success.fileProblemsAndWrites().isEmpty()
+            && success.origin().isEmpty()
+            && success.freedFiles().isEmpty());
   }
 
   /**
@@ -66,13 +70,19 @@ public final class RecordCodec {
    */
   public static void writeExtensionFields(FieldWriter out, CallOutcome outcome) {
     AttemptOutcome.Succeeded success = (AttemptOutcome.Succeeded) outcome;
-    success.fileProblemsAndWrites().writeTo(success.conditions().writeTo(out));
+    success
+        .fileProblemsAndWrites()
+        .writeTo(success.conditions().writeTo(out))
+        .optional(success.origin(), FirstExecution::write)
+        .list(success.freedFiles(), FieldWriter::text);
   }
 
   public static AttemptOutcome.Succeeded readExtensionFields(FieldReader in, CallOutcome outcome) {
     return ((AttemptOutcome.Succeeded) outcome)
         .withConditions(ReuseConditions.read(in))
-        .withFileProblemsAndWrites(FileProblemsAndWrites.read(in));
+        .withFileProblemsAndWrites(FileProblemsAndWrites.read(in))
+        .withOrigin(in.optional(FirstExecution::read))
+        .withFreedFiles(in.list(FieldReader::text));
   }
 
   public static ResourceUsage readUsage(FieldReader in) {

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The first 128 bits of a SHA-256 hash: short enough to index by, too long to collide. */
@@ -29,11 +30,21 @@ public record Digest(long high, long low) implements Comparable<Digest> {
   }
 
   public static Digest ofFile(Path file) throws IOException {
+    return ofFile(file, bytes -> {});
+  }
+
+  /**
+   * Hashes a file's content.
+   *
+   * @param bytesRead is told the size of each block, and may throw to stop the reading
+   */
+  public static Digest ofFile(Path file, LongConsumer bytesRead) throws IOException {
     Builder builder = builder();
     try (InputStream in = Files.newInputStream(file)) {
       byte[] buffer = new byte[64 * 1024];
       for (int read = in.read(buffer); read >= 0; read = in.read(buffer)) {
         builder.sha.update(buffer, 0, read);
+        bytesRead.accept(read);
       }
     }
     return builder.build();

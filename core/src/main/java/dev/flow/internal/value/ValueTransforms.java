@@ -42,20 +42,65 @@ public final class ValueTransforms {
   }
 
   /**
-   * The form hashed for cache keys: sets and maps sorted, and files reduced to name and content.
+   * The form in which values compare: sets and maps sorted, and files reduced to name and content.
    */
   public static Value canonical(Value value) {
+    return canonical(value, parts -> parts.subList(0, Math.min(2, parts.size())));
+  }
+
+  /**
+   * The form hashed for cache keys: like {@link #canonical(Value)}, but a file that has an identity
+   * is reduced to that.
+   */
+  public static Value keyForm(Value value) {
+    return canonical(
+        value,
+        parts ->
+            parts.size() > FileRef.IDENTITY
+                ? List.of(Value.NULL, parts.get(FileRef.IDENTITY))
+                : parts.subList(0, Math.min(2, parts.size())));
+  }
+
+  private static Value canonical(Value value, UnaryOperator<List<Value>> reduceFile) {
     return rewrite(
         value,
         (tag, content) ->
             tag.wrap(
                 switch (tag) {
-                  case PATH -> Value.listOf(content.elements().stream().limit(2).toList());
+                  case PATH -> Value.listOf(reduceFile.apply(content.elements()));
                   case SET, MAP ->
                       Value.listOf(content.elements().stream().sorted(BY_BYTES).toList());
                   case FROM -> content;
                   case TABLE -> withoutTableFileName(content);
                 }));
+  }
+
+  public static boolean hasFiles(Value value) {
+    return JsonTag.PATH.isIn(value);
+  }
+
+  /** The files of each table in a value: its own, and then those that its cells name. */
+  public static List<List<FileRef>> tables(Value value) {
+    List<List<FileRef>> tables = new ArrayList<>();
+    if (JsonTag.TABLE.isIn(value)) {
+      rewrite(
+          value,
+          (tag, content) -> {
+            if (tag == JsonTag.TABLE) {
+              tables.add(files(content));
+            }
+            return tag.wrap(content);
+          });
+    }
+    return tables;
+  }
+
+  /** Whether a value holds this text anywhere but in its paths. */
+  public static boolean mentions(Value value, String text) {
+    String quoted = Value.ofText(text).toString();
+    return rewrite(value, (tag, content) -> tag == JsonTag.PATH ? Value.NULL : content)
+        .toString()
+        .contains(quoted.substring(1, quoted.length() - 1));
   }
 
   /** Replaces every file in a value, at any depth. */

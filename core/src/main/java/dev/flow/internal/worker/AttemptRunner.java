@@ -100,6 +100,10 @@ public final class AttemptRunner {
     try {
       PreparedTask task = prepare(attempt);
       outcome = call(attempt, task.code(), task.arguments(), scratch);
+      // In a gang, the leader does this.
+      if (attempt.freed().isPresent() && rankPosition.gang().isEmpty()) {
+        outcome = attempt.freed().get().replaceFilesBy(outcome);
+      }
     } catch (Throwable thrown) {
       if (thrown instanceof OutOfMemoryError) {
         memoryReserve.set(null);
@@ -184,8 +188,9 @@ public final class AttemptRunner {
       Thread.interrupted();
       // Flush before the result's files are stamped.
       workerContext.onceValues().flushAll();
-      return new ReturnValueHandler(attempt, arguments.task(), context, workerContext)
-          .toOutcome(result, code.returns(), files);
+      return files.relateToInputs(
+          new ReturnValueHandler(attempt, arguments.task(), context, workerContext)
+              .toOutcome(result, code.returns(), files));
     }
   }
 

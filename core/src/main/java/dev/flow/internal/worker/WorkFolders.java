@@ -3,6 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.CallIdentity;
+import dev.flow.internal.store.folder.WorkFolder;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileAlreadyExistsException;
@@ -33,11 +34,19 @@ final class WorkFolders {
   }
 
   Path checkpointDir() {
-    return create(
-        attempt.id().index()
-            + "-checkpoint-"
-            + CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions()),
-        true);
+    String prefix = attempt.id().index() + WorkFolder.CHECKPOINT_MARK;
+    Path parent = workerContext.folder().work().resolve(attempt.id().task());
+    return attempt.formerKeys().stream()
+        .map(key -> parent.resolve(prefix + key))
+        .filter(Files::isDirectory)
+        .findFirst()
+        .orElseGet(
+            () ->
+                create(
+                    prefix
+                        + CallIdentity.of(
+                            workerContext.folder(), attempt.key(), attempt.conditions()),
+                    true));
   }
 
   private Path create(String name, boolean shared) {

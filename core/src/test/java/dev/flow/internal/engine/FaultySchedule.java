@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.Cause;
 import dev.flow.RunState;
+import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
 import dev.flow.internal.protocol.Attempt;
@@ -34,6 +35,7 @@ final class FaultySchedule {
   private final Consumer<String> onFault;
   private final List<Report> resultFiles = new ArrayList<>();
   private final List<Report> inTransit = new ArrayList<>();
+  private final List<FileJob> finishedJobs = new ArrayList<>();
   private final Set<List<Object>> knownSuccesses = new HashSet<>();
   private int crashesLeft;
   private long endedTasks;
@@ -85,6 +87,12 @@ final class FaultySchedule {
       runAttempt(run.outstandingAttempts.remove(random.nextInt(run.outstandingAttempts.size())));
     } else if (roll < 16 && !inTransit.isEmpty()) {
       deliver(inTransit.remove(random.nextInt(inTransit.size())));
+    } else if (roll % 2 == 0 && !run.fileJobs.isEmpty()) {
+      FileJob job = run.fileJobs.remove(random.nextInt(run.fileJobs.size()));
+      job.run();
+      finishedJobs.add(job);
+    } else if (roll % 3 == 0 && !finishedJobs.isEmpty()) {
+      run.dispatcher.complete(finishedJobs.remove(random.nextInt(finishedJobs.size())));
     } else {
       advance();
     }
@@ -94,12 +102,16 @@ final class FaultySchedule {
     for (Attempt attempt : run.advanceOnce()) {
       onSubmit.accept(attempt);
       // AssertJ would walk the whole set, which is slow.
-      assertThat(knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
+      assertThat(
+              attempt.freed().isEmpty()
+                  && knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
           .as("%s has succeeded before", attempt.id())
           .isFalse();
     }
     if (run.outstandingAttempts.isEmpty()
         && inTransit.isEmpty()
+        && run.fileJobs.isEmpty()
+        && finishedJobs.isEmpty()
         && run.dispatcher.state() == RunState.RUNNING) {
       run.now = run.dispatcher.nextAdvance().orElseThrow(() -> new AssertionError("the run hangs"));
     }
@@ -143,6 +155,7 @@ final class FaultySchedule {
   void crash(boolean takeover) {
     onFault.accept(takeover ? "takeover" : "retry");
     run.database.rollBack();
+    finishedJobs.clear();
     run.outstandingAttempts.removeIf(attempt -> random.nextBoolean());
     inTransit.removeIf(report -> random.nextBoolean());
     if (takeover) {

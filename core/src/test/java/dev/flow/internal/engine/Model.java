@@ -48,6 +48,8 @@ final class Model {
     Optional<Duration> maxAge = Optional.empty();
     boolean returnsList;
     boolean returnsFile;
+    boolean returnsWorkFiles;
+    boolean passesFileOn;
     boolean optional;
     boolean shared = true;
     boolean readsIndex;

@@ -1,6 +1,10 @@
 package dev.flow.internal.engine;
 
 import dev.flow.internal.files.FileStamper;
+import dev.flow.internal.files.ProjectMove;
+import dev.flow.internal.files.ResultFiles;
+import dev.flow.internal.files.Verification;
+import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -11,13 +15,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
 
 /**
  * A stand-in for the disk, which holds the model's one input file and the files that tasks return.
  */
-final class SimulatedFiles implements FileStamper {
+final class SimulatedFiles implements FileStamper, ResultFiles {
   private static final String OUTPUTS = "/out/";
 
+  final SimulatedWorkFiles work = new SimulatedWorkFiles();
   private final Model model;
   private final Map<String, Value> outputs = new TreeMap<>();
 
@@ -29,7 +35,7 @@ final class SimulatedFiles implements FileStamper {
   Value write(String outputName, Value content) {
     String name = OUTPUTS + Digest.of(Value.ofText(outputName));
     outputs.put(name, content);
-    return stamp(FileRef.unstamped(name).toValue());
+    return stamp(FileRef.unstamped(name).toValue(), bytes -> {});
   }
 
   /** The value with each returned file replaced by what it holds now. */
@@ -53,7 +59,7 @@ final class SimulatedFiles implements FileStamper {
   }
 
   @Override
-  public Value stamp(Value value) {
+  public Value stamp(Value value, LongConsumer progress) {
     return ValueTransforms.mapFiles(
         value,
         file ->
@@ -74,8 +80,21 @@ final class SimulatedFiles implements FileStamper {
   }
 
   @Override
-  public Verification verifyResult(Value result) {
-    return firstChange(result).<Verification>map(Changed::new).orElse(new Intact(result));
+  public Verification verify(AttemptOutcome.Succeeded result, boolean checksContent) {
+    Value value = result.value();
+    return firstChange(SimulatedWorkFiles.withoutFiles(value))
+        .<Verification>map(change -> new Verification.Rejected(change.reason()))
+        .orElseGet(() -> work.verify(value));
+  }
+
+  @Override
+  public List<ProjectMove> moves() {
+    return List.of();
+  }
+
+  @Override
+  public Value beforeMove(Value argument, ProjectMove move) {
+    throw new AssertionError("nothing has moved");
   }
 
   @Override

@@ -7,6 +7,8 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.engine.files.FileJob;
+import dev.flow.internal.engine.files.FileServices;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
@@ -49,6 +51,9 @@ final class SimulatedRun implements AutoCloseable {
 
   /** The submitted attempts that the test has not yet run or failed. */
   final List<Attempt> outstandingAttempts = new ArrayList<>();
+
+  /** The file jobs that have been handed out, and have not run. */
+  final List<FileJob> fileJobs = new ArrayList<>();
 
   final List<Reply> replies = new ArrayList<>();
   final List<String> cancelledTasks = new ArrayList<>();
@@ -110,12 +115,14 @@ final class SimulatedRun implements AutoCloseable {
   }
 
   private void startDispatcher(Plan plan) {
+    fileJobs.clear();
     database.recordDispatcherStart();
     database.commit(now);
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
             manifestCache,
+            files,
             files,
             OverwrittenResults.NONE,
             database.historyBeforeRetry(),
@@ -128,7 +135,10 @@ final class SimulatedRun implements AutoCloseable {
                 sources,
                 new SplittableRandom(1),
                 getClass().getClassLoader(),
-                ExternalChildren.NONE),
+                ExternalChildren.NONE,
+                new FileServices(
+                    Optional.of(files.work::free),
+                    (target, isFreed, progress) -> Assertions.fail("no task publishes"))),
             maxActiveCalls);
   }
 
@@ -146,6 +156,12 @@ final class SimulatedRun implements AutoCloseable {
       }
     }
     outstandingAttempts.addAll(submitted);
+    List<FileJob> jobs = dispatcher.takeFileJobs();
+    if (jobs.stream().anyMatch(FileJob::needsCommit)) {
+      dispatcher.saveProgress();
+      database.commit(now);
+    }
+    fileJobs.addAll(jobs);
     return submitted;
   }
 
@@ -153,6 +169,11 @@ final class SimulatedRun implements AutoCloseable {
   void advanceUntilIdle() {
     do {
       advanceOnce();
+      while (!fileJobs.isEmpty()) {
+        FileJob job = fileJobs.remove(0);
+        job.run();
+        dispatcher.complete(job);
+      }
     } while (dispatcher.nextAdvance().filter(next -> !next.isAfter(now)).isPresent());
   }
 
@@ -166,25 +187,52 @@ final class SimulatedRun implements AutoCloseable {
         node.name
             + arguments.stream().map(ValueTransforms::plain).toList()
             + (node.readsIndex ? attempt.id().index() : "");
+    if (!files.work.present.containsAll(workFilesOf(attempt))) {
+      // Its call has gone on without it.
+      return failure(attempt, Cause.LOST);
+    }
     return model
         .execute(node.name, attempt.id().index(), arguments)
         .map(value -> node.returnsFile ? files.write(outputName, value) : value)
         .map(
             value ->
+                node.returnsWorkFiles
+                    ? files.work.addFiles(node, attempt, value, storedArgumentsOf(attempt))
+                    : value)
+        .map(
+            value ->
+                new AttemptOutcome.Succeeded(attempt.key(), value, reuse, true, now)
+                    .withConditions(attempt.conditions()))
+        .map(
+            success ->
                 new Report.Ended(
                     attempt.id(),
-                    new AttemptOutcome.Succeeded(attempt.key(), value, reuse, true, now)
-                        .withConditions(attempt.conditions())))
+                    attempt.freed().map(freed -> freed.replaceFilesBy(success)).orElse(success)))
         .orElse(failure(attempt, Cause.EXCEPTION));
   }
 
   List<Value> argumentsOf(Attempt attempt) {
+    return storedArgumentsOf(attempt).stream()
+        .map(SimulatedWorkFiles::withoutFiles)
+        .map(files::read)
+        .toList();
+  }
+
+  List<String> workFilesOf(Attempt attempt) {
+    return SimulatedWorkFiles.filesIn(storedArgumentsOf(attempt));
+  }
+
+  private List<Value> storedArgumentsOf(Attempt attempt) {
     Iterator<Value> shared = attempt.setup().sharedArguments().iterator();
     Iterator<Value> fanned = attempt.fannedArguments().iterator();
     return model.nodes.get(attempt.id().task()).inputs.stream()
         .map(input -> input.isFanned() ? fanned.next() : shared.next())
-        .map(files::read)
         .toList();
+  }
+
+  /** Lets other runs see this one's results. */
+  void share() {
+    manifestCache.flush();
   }
 
   static Report.Ended failure(Attempt attempt, Cause cause) {

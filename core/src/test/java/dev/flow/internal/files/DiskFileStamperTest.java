@@ -115,10 +115,11 @@ class DiskFileStamperTest {
 
     write("index/s10.1.bt2", "another's");
     write("index/s1.sorted.bam", "a later task's");
-    assertThat(stamper.verifyResult(prefix)).isEqualTo(new FileStamper.Intact(prefix));
+    assertThat(stamper.verifyResult(prefix, List.of()))
+        .isEqualTo(new Verification.Usable(prefix, List.of(), false));
 
     write("index/s1.1.bt2", "two");
-    assertThat(stamper.verifyResult(prefix)).isInstanceOf(FileStamper.Changed.class);
+    assertThat(stamper.verifyResult(prefix, List.of())).isInstanceOf(Verification.Rejected.class);
   }
 
   @Test
@@ -151,8 +152,8 @@ class DiskFileStamperTest {
     write("link.txt", "no part of it");
 
     for (Path path : List.of(dir.resolve("missing"), link)) {
-      assertThat(stamper.verifyResult(stamper.stampResult(valueOf(path))))
-          .isEqualTo(new FileStamper.Changed(new FileStamper.Change(path.toString(), true)));
+      assertThat(stamper.verifyResult(stamper.stampResult(valueOf(path)), List.of()))
+          .isEqualTo(new Verification.Rejected("output missing: " + path));
     }
   }
 

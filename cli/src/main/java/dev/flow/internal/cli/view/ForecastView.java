@@ -36,6 +36,11 @@ public final class ForecastView {
     if (task.cached() > 0) {
       lines.add(HumanFormat.count(task.cached(), "call") + " cached");
     }
+    if (task.mayBeRemade() > 0) {
+      lines.add(
+          "%d of them may run: later calls may need their freed files"
+              .formatted(task.mayBeRemade()));
+    }
     if (task.unconfirmed() > 0) {
       lines.add(
           HumanFormat.count(task.unconfirmed(), "call") + " cached, if the verify method agrees");
@@ -73,6 +78,7 @@ public final class ForecastView {
             json.writeStartObject();
             json.writeStringField("name", task.name());
             json.writeNumberField("cached", task.cached());
+            json.writeNumberField("mayBeRemade", task.mayBeRemade());
             json.writeNumberField("unconfirmed", task.unconfirmed());
             JsonLine.writeMap(json, "reasons", task.reasons());
             JsonLine.writeStrings(json, "waitsFor", task.waitsFor());

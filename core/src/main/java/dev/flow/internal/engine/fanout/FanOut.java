@@ -7,6 +7,7 @@ import dev.flow.internal.label.Selector;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.value.Value;
+import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -200,6 +201,14 @@ public final class FanOut {
         inputs.size() > 1 && !isComplete()
             ? UnlistedElements.Status.PENDING
             : inSources.statusOf(wanted);
+  }
+
+  /** In how many calls of a complete cross each element of an input is. */
+  public long callsPerElementOf(Input input) {
+    return inputs.entrySet().stream()
+        .filter(other -> !other.getKey().equals(input.parameter()))
+        .mapToLong(other -> other.getValue().size())
+        .reduce(1, (a, b) -> a * b);
   }
 
   private int positionIn(int input, int call) {

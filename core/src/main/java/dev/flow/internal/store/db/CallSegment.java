@@ -18,7 +18,7 @@ import java.util.Optional;
  * <p>Example: at a commit, calls 0 to 7 have succeeded, except that 3 has failed and 6 is still
  * running. Four segments are written: [0, 1, 2], [3], [4, 5] and [7]. A failed call has a row to
  * itself, so that failures can be looked up. Call 6 gets a new row when it ends, since a segment
- * never changes.
+ * never grows.
  *
  * <p>A segment holds at most 1,024 calls, and about 64 KiB unless a single call is larger.
  */

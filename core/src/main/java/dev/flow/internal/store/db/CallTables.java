@@ -25,7 +25,7 @@ final class CallTables implements TaskHistory {
   private final String keyComponentsQuery;
   private final String selectSegments;
   private final String segmentAtQuery;
-  // Calls are mostly read in order, and a segment never changes.
+  // Calls are mostly read in order.
   private final Map<String, CallSegment> cachedSegments = new HashMap<>();
 
   private final boolean isEarlier;
@@ -95,6 +95,17 @@ final class CallTables implements TaskHistory {
       labels = isEarlier ? LabelTable.earlier(sql) : LabelTable.current(sql);
     }
     return labels;
+  }
+
+  /**
+   * Deletes the row that holds a call, and returns all its calls, which have to be written again.
+   */
+  List<CallRecord> removeSegmentOf(String task, int index) {
+    CallSegment segment =
+        requireIntact(sql.first(segmentAtQuery, CallTables::readRow, task, index).orElseThrow());
+    sql.update("DELETE FROM segment WHERE task = ? AND first = ?", task, segment.firstIndex());
+    cachedSegments.remove(task);
+    return segment.calls();
   }
 
   /** The first failed calls of a task. */

@@ -2,6 +2,7 @@ package dev.flow.internal.store.db;
 
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.FileProblemsAndWrites;
+import dev.flow.internal.model.FirstExecution;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.TelemetrySnapshot;
@@ -14,6 +15,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * A result as a row of the manifest's results or of a run's retained results.
  *
  * @param position see {@link ReuseScope#position}
- * @param metadata the telemetry, the reuse conditions, and a checksum of the whole row. Flow's
- *     first release wrote only the telemetry to this column, if there was any.
+ * @param metadata the telemetry, the reuse conditions, the origin, and a checksum of the whole row.
+ *     Flow's first release wrote only the telemetry to this column, if there was any.
  */
 @SuppressWarnings("ArrayRecordComponent") // Rows are never compared.
 record ResultRow(Digest key, int position, Value value, long finished, byte @Nullable [] metadata) {
@@ -30,8 +32,8 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
     int position = success.reuse().position(index);
     long finished = success.finished().toEpochMilli();
     FieldWriter fields = success.telemetry().writeTo(new FieldWriter());
-    if (!success.conditions().isEmpty()) {
-      success.conditions().writeTo(fields);
+    if (!success.conditions().isEmpty() || success.origin().isPresent()) {
+      success.conditions().writeTo(fields).optional(success.origin(), FirstExecution::write);
     }
     return new ResultRow(
         success.key(),
@@ -60,7 +62,8 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
   /** Empty if the row is damaged. */
   Optional<AttemptOutcome.Succeeded> toSuccess(boolean executed) {
     if (metadata == null) {
-      return Optional.of(toSuccess(executed, TelemetrySnapshot.NONE, ReuseConditions.NONE));
+      return Optional.of(
+          toSuccess(executed, TelemetrySnapshot.NONE, ReuseConditions.NONE, Optional.empty()));
     }
     return ChecksummedFields.read(
         metadata,
@@ -68,13 +71,19 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
             toSuccess(
                 executed,
                 TelemetrySnapshot.read(in),
-                hasChecksum() && in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE),
+                hasChecksum() && in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE,
+                hasChecksum() && in.hasMore()
+                    ? in.optional(FirstExecution::read)
+                    : Optional.empty()),
         rowKeyBytes(key, position, finished),
         value.bytes());
   }
 
   private AttemptOutcome.Succeeded toSuccess(
-      boolean executed, TelemetrySnapshot telemetry, ReuseConditions conditions) {
+      boolean executed,
+      TelemetrySnapshot telemetry,
+      ReuseConditions conditions,
+      Optional<FirstExecution> origin) {
     return new AttemptOutcome.Succeeded(
         key,
         value,
@@ -83,7 +92,9 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
         Instant.ofEpochMilli(finished),
         telemetry,
         conditions,
-        FileProblemsAndWrites.NONE);
+        FileProblemsAndWrites.NONE,
+        origin,
+        List.of());
   }
 
   private static byte[] rowKeyBytes(Digest key, int position, long finished) {

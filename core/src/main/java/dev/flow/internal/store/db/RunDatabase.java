@@ -39,7 +39,6 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntPredicate;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -227,7 +226,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   @Override
   public void save(CallRecord call) {
     if (call.outcome() instanceof CallOutcome.Stopped) {
-      cancelOpenAttempt(new AttemptId(call.task(), call.index(), call.attempts()));
+      cancelOpenAttemptOf(call);
     }
     callWriter.add(call);
     eventWriter.add(call);
@@ -236,8 +235,32 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     }
   }
 
-  /** Cancels an open attempt. A queued attempt gets no row, so a retry can reuse its number. */
-  private void cancelOpenAttempt(AttemptId id) {
+  @Override
+  public void replace(CallRecord call) {
+    CallRecord unused = toBuffer(call.task(), call.index());
+    save(call);
+  }
+
+  @Override
+  public void replaceOutcome(String task, int index, CallOutcome outcome) {
+    callWriter.add(toBuffer(task, index).withOutcome(outcome));
+  }
+
+  /**
+   * Moves an ended call from its row back to the buffer, where it can be changed, and returns it.
+   */
+  private CallRecord toBuffer(String task, int index) {
+    if (callWriter.find(task, index).isEmpty()) {
+      beginTransaction();
+      callTables.removeSegmentOf(task, index).forEach(callWriter::add);
+    }
+    return callWriter.find(task, index).orElseThrow();
+  }
+
+  /** A queued attempt gets no row, so a retry can reuse its number. */
+  @Override
+  public void cancelOpenAttemptOf(CallRecord call) {
+    AttemptId id = new AttemptId(call.task(), call.index(), call.attempts());
     eventWriter
         .stateOfOpen(id)
         .ifPresent(
@@ -362,23 +385,22 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   @Override
-  public Value stampedFlagValue(String task, String parameter, Supplier<Value> stampFiles) {
+  public Optional<Value> findStampedFlag(String task, String parameter) {
     return sql.first(
             "SELECT value FROM stamped WHERE task = ? AND parameter = ?",
             row -> ChecksummedFields.read(row.getBytes(1), FieldReader::value),
             task,
             parameter)
-        .flatMap(Function.identity())
-        .orElseGet(
-            () -> {
-              Value value = stampFiles.get();
-              write(
-                  "INSERT OR REPLACE INTO stamped VALUES (?, ?, ?)",
-                  task,
-                  parameter,
-                  ChecksummedFields.bytesOf(new FieldWriter().value(value)));
-              return value;
-            });
+        .flatMap(Function.identity());
+  }
+
+  @Override
+  public void saveStampedFlag(String task, String parameter, Value value) {
+    write(
+        "INSERT OR REPLACE INTO stamped VALUES (?, ?, ?)",
+        task,
+        parameter,
+        ChecksummedFields.bytesOf(new FieldWriter().value(value)));
   }
 
   @Override

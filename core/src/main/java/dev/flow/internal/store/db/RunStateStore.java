@@ -22,7 +22,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
-import java.util.function.Supplier;
 
 /** Stores a run's state for its dispatcher. Reads also see writes that are not yet committed. */
 public interface RunStateStore {
@@ -31,6 +30,15 @@ public interface RunStateStore {
   void save(String task, KeyComponents keyComponents);
 
   void save(CallRecord call);
+
+  /** Replaces the record of a call that has ended, and whose freed files have been made again. */
+  void replace(CallRecord call);
+
+  /** Changes the outcome of a call that has ended, without an event. */
+  void replaceOutcome(String task, int index, CallOutcome outcome);
+
+  /** Records that a call's last attempt is cancelled, if it has not ended. */
+  void cancelOpenAttemptOf(CallRecord call);
 
   /** Records what names a call. {@link Labels#NONE} takes that away again. */
   void saveLabels(String task, int index, Labels labels);
@@ -68,11 +76,10 @@ public interface RunStateStore {
   /** Visits the calls of a task that have ended since the last retry. */
   void forEachCall(String task, Consumer<CallRecord> visitor);
 
-  /**
-   * Returns a flag's value with its files stamped as the task first saw them since the last retry.
-   * If no value is stored yet, the supplier stamps the files and its result is stored.
-   */
-  Value stampedFlagValue(String task, String parameter, Supplier<Value> stampFiles);
+  /** A flag's value with its files stamped as the task first saw them since the last retry. */
+  Optional<Value> findStampedFlag(String task, String parameter);
+
+  void saveStampedFlag(String task, String parameter, Value value);
 
   /** The highest number among a call's attempts that have ended; 0 if none has. */
   int lastEndedAttemptNumber(String task, int index);

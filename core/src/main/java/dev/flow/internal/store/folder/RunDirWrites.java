@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /**
  * A record of the files that one run's calls have written where other calls can write too. The
@@ -87,7 +88,24 @@ public record RunDirWrites(
       Period period,
       boolean takesRunDir,
       List<FileProblemsAndWrites.FileWrite> returnedFiles,
-      List<String> returnedFolders) {}
+      List<String> returnedFolders) {
+
+    Execution withFileNames(UnaryOperator<String> rename) {
+      return new Execution(
+          call,
+          key,
+          id,
+          period,
+          takesRunDir,
+          returnedFiles.stream()
+              .map(
+                  write ->
+                      new FileProblemsAndWrites.FileWrite(
+                          rename.apply(write.file()), write.changeTime()))
+              .toList(),
+          returnedFolders.stream().map(rename).toList());
+    }
+  }
 
   public record Failure(String task, Period period) {}
 
@@ -105,6 +123,23 @@ public record RunDirWrites(
         && failures.isEmpty()
         && sideFiles.isEmpty()
         && usedResults.isEmpty();
+  }
+
+  /** The same record, with other names for its files. */
+  public RunDirWrites withFileNames(UnaryOperator<String> rename) {
+    return new RunDirWrites(
+        run,
+        hasEnded,
+        activePeriods,
+        sideFiles.stream()
+            .map(
+                file ->
+                    new SideFile(
+                        rename.apply(file.file()), file.changeTime(), file.size(), file.modified()))
+            .toList(),
+        executions.stream().map(execution -> execution.withFileNames(rename)).toList(),
+        failures,
+        usedResults);
   }
 
   public byte[] toBytes() {

@@ -132,6 +132,21 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve(WORK);
   }
 
+  /** See {@link RunPlaces}. */
+  Path placesFile() {
+    return root().resolve("places");
+  }
+
+  /** See {@link WorkFileUsers}. Created on first use. */
+  Path workFileUsers() {
+    return root().resolve("users");
+  }
+
+  /** See {@link WorkFileUsers#saveNeeds}. */
+  Path neededWorkFolders() {
+    return root().resolve("needs");
+  }
+
   /** The parent of the folders through which a gang's leader and ranks communicate. */
   public Path gangs() {
     return root().resolve("gangs");

@@ -49,6 +49,9 @@ public final class RunRemoval {
       deleteIfEmpty(task);
     }
     deleteIfEmpty(folder.work());
+    if (Files.notExists(folder.work())) {
+      FileOperations.deleteTree(folder.workFileUsers());
+    }
     FileOperations.list(folder.childRuns()).forEach(RunRemoval::deleteIfEmpty);
     deleteIfEmpty(folder.childRuns());
     deleteIfEmpty(folder.root());
@@ -78,7 +81,9 @@ public final class RunRemoval {
             folder.database(),
             Path.of(folder.database() + "-journal"),
             folder.settings(),
-            folder.writesFile()),
+            folder.writesFile(),
+            folder.placesFile(),
+            folder.neededWorkFolders()),
         folder.flowOwnedFolders().stream()
             .flatMap(
                 ownedFolder ->

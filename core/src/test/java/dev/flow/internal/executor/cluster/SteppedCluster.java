@@ -118,7 +118,9 @@ final class SteppedCluster {
                         Optional.empty(),
                         CallAncestry.NONE,
                         ReuseConditions.NONE,
-                        0))
+                        0,
+                        Optional.empty(),
+                        List.of()))
             .toList());
     step();
   }

@@ -1,0 +1,191 @@
+package dev.flow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/**
+ * Tests that temporary files are freed, keep the cache, and are made again when a call needs them.
+ */
+class TemporaryFilesIT {
+  @RegisterExtension final Project project = new Project();
+
+  @Test
+  void aFinishedRunLeavesNoneAndAToppedUpLaneRemakesOnlyThoseOfItsSample() {
+    Cohort cohort = new Cohort(project, "A1", "B1", "B2");
+    assertThat(cohort.executedBySubmit()).hasSize(8);
+    assertThat(cohort.temporaryFiles()).isEmpty();
+    assertThat(cohort.executedBySubmit()).isEmpty();
+
+    cohort.setLanes("A1", "A2", "B1", "B2");
+    assertThat(cohort.submit("--dry-run").expect(0).out())
+        .containsPattern(
+            "align +3 calls cached\\s+1 of them may run: later calls may need their freed files");
+    assertThat(cohort.executedBySubmit())
+        .containsExactlyInAnyOrder("trimA2", "alignA2", "trimA1", "alignA1", "mergeA");
+
+    assertThat(project.lines(Cohort.RESULTS + "A/A.txt")).containsExactly("A1", "A2", "-");
+    JsonNode align = project.flow("status", "last", "--json").task("align");
+    assertThat(List.of(align.get("succeeded").asInt(), align.get("cached").asInt()))
+        .containsExactly(4, 2);
+    assertThat(
+            project
+                .flow("events", "last")
+                .out()
+                .lines()
+                .filter(line -> line.contains("task.succeeded") && line.contains("align")))
+        .hasSize(1);
+    assertThat(cohort.temporaryFiles()).isEmpty();
+    assertThat(cohort.executedBySubmit()).isEmpty();
+  }
+
+  @Test
+  void whatWasMadeFromAnEarlierCopyStaysCached() {
+    Cohort cohort = new Cohort(project, "A1");
+    cohort.submit().expect(0);
+
+    assertThat(cohort.submit("--suffix", "x", "--dry-run").out())
+        .containsPattern("trim +1 call would run: its freed files are needed");
+    assertThat(cohort.executedBySubmit("--suffix", "x", "--set", "publish.dir=other"))
+        .containsExactly("trimA1", "alignA1", "mergeA");
+
+    assertThat(cohort.executedBySubmit()).isEmpty();
+  }
+
+  @Test
+  void aFailedCallKeepsItsInputsAgainstAnyRunUntilItIsRetried() {
+    Cohort cohort = new Cohort(project, "A1", "B1");
+    project.write("break-mergeA", "");
+    String failed = cohort.submit("--json").expect(1).json().get("run").asText();
+    assertThat(cohort.temporaryFiles()).containsExactly("align A1");
+
+    project.delete("break-mergeA");
+    assertThat(cohort.submit("--run-dir", "other", "--suffix", "x").expect(0).err())
+        .contains("the run " + failed + " may need them");
+    assertThat(cohort.temporaryFiles()).containsExactly("align A1");
+
+    assertThat(project.executedBy("retry", failed)).containsExactly("mergeA");
+    assertThat(cohort.temporaryFiles()).isEmpty();
+  }
+
+  @Test
+  void aFileThatAnotherRunIsUsingIsFreedByTheLastOfThem() {
+    Cohort cohort = new Cohort(project, "A1");
+    cohort.submit("--only", "align").expect(0);
+    assertThat(cohort.temporaryFiles()).containsExactly("align A1");
+    project.edit(
+        "W.java", "Probe.ran(\"merge\" + sample)", "Probe.ran(\"merge\" + sample + suffix)");
+    project.write("hold-mergeAslow", "");
+    Project.StartedCommand slow =
+        project.startFlow(Cohort.command("--run-dir", "slow", "--suffix", "slow"));
+    project.awaitExecuted("mergeAslow");
+
+    cohort.submit().expect(0);
+    assertThat(cohort.temporaryFiles()).containsExactly("align A1");
+    project.delete("hold-mergeAslow");
+    slow.finish().expect(0);
+
+    assertThat(project.lines("slow/results/A/A.txt")).containsExactly("A1", "slow");
+    assertThat(cohort.temporaryFiles()).isEmpty();
+  }
+
+  @Test
+  void filesAreKeptOnRequestAndOnlyRemakesWhatItSelects() {
+    Cohort cohort = new Cohort(project, "A1", "B1");
+    cohort.submit("--set", "files.keep_temporary=true").expect(0);
+    assertThat(cohort.temporaryFiles()).hasSize(6);
+    assertThat(cohort.executedBySubmit()).isEmpty();
+    assertThat(cohort.temporaryFiles()).isEmpty();
+
+    assertThat(cohort.executedBySubmit("--only", "align:B")).containsExactly("trimB1", "alignB1");
+    assertThat(cohort.temporaryFiles()).containsExactly("align B1");
+  }
+
+  @Test
+  void aCallWhoseInputCannotBeMadeAgainFailsWithTheCause() {
+    Cohort cohort = new Cohort(project, "A1");
+    cohort.submit().expect(0);
+    project.write("break-alignA1", "");
+
+    assertThat(cohort.submit("--suffix", "x").expect(1).err())
+        .contains("merge[A] ", "needs the freed files of align[A/1]", "alignA1 is broken");
+
+    project.delete("break-alignA1");
+    assertThat(project.executedBy("retry", "last")).containsExactly("alignA1", "mergeA");
+  }
+
+  @Test
+  void aRetryFinishesFreeingThatACrashCutShort() throws IOException {
+    Cohort cohort = new Cohort(project, "A1");
+    cohort.submit().expect(0);
+    // The state between listing a file as freed and deleting it.
+    Files.writeString(Path.of(CommandResult.parse(project.result("align")).get(0).asText()), "A1");
+
+    assertThat(project.executedBy("retry", "last")).isEmpty();
+    assertThat(cohort.temporaryFiles()).isEmpty();
+  }
+
+  @Test
+  void nothingOutsideTheCallsOwnFolderIsDeletedAndNoKeptFileLosesItsTarget() {
+    project.write("data/input", "mine");
+    project.workflow(
+        """
+        record Out(@dev.flow.data.Temporary Path folder, @dev.flow.data.Temporary Path given, @dev.flow.data.Temporary Path same, Path kept) {}
+        @Job(inWorkDir = true) Out make(Path data, Context ctx) {
+          ctx.shell("mkdir -p out/ro; ln -s {} out/link; echo k > out/kept; echo x > out/ro/gone; chmod a-w out/ro", data);
+          return new Out(ctx.output("out"), data.resolve("input"), ctx.output("out/kept"), ctx.output("out/kept"));
+        }
+        @Job @dev.flow.data.Temporary Path source(Context ctx) { ctx.shell("echo s > {}", ctx.output("s")); return ctx.output("s"); }
+        @Job Path link(@Result("source") Path source, Context ctx) { ctx.shell("ln -s {} {}", source, ctx.output("l")); return ctx.output("l"); }
+        """);
+
+    assertThat(project.flow("submit", "--data", "data").expect(0).err())
+        .contains("the temporary inputs of link are kept");
+
+    Path folder = Path.of(CommandResult.parse(project.result("make")).get("folder").asText());
+    assertThat(folder.toFile().list()).containsExactly("kept");
+    assertThat(project.path("data/input")).hasContent("mine");
+    assertThat(Path.of(CommandResult.parse(project.result("link")).asText())).hasContent("s");
+    assertThat(
+            project
+                .flow("submit", "--data", "data", "--json")
+                .expect(0)
+                .task("make")
+                .get("cached")
+                .asInt())
+        .isOne();
+  }
+
+  @Test
+  void twoHundredSamplesNeverHaveMoreOnDiskThanTwenty() {
+    project.workflow(
+        """
+        static Path step(Context ctx, Object content) throws Exception {
+          Path file = Files.writeString(ctx.output("data.tmp"), content.toString());
+          int count = 0;
+          for (java.io.File task : ctx.workDir().getParent().getParent().toFile().listFiles()) {
+            for (java.io.File call : task.listFiles()) { count += new java.io.File(call, "data.tmp").exists() ? 1 : 0; }
+          }
+          Probe.append("counts", count);
+          return file;
+        }
+        @Job List<Integer> samples() { return java.util.stream.IntStream.range(0, 200).boxed().toList(); }
+        @Array @dev.flow.data.Temporary Path a(@Result("samples") int n, Context ctx) throws Exception { return step(ctx, n); }
+        @Array @dev.flow.data.Temporary Path b(@Result("a") Path in, Context ctx) throws Exception { return step(ctx, Files.readString(in)); }
+        @Array @dev.flow.data.Temporary Path c(@Result("b") Path in, Context ctx) throws Exception { return step(ctx, Files.readString(in)); }
+        @Array int d(@Result("c") Path in) throws Exception { return Integer.parseInt(Files.readString(in)); }
+        """);
+
+    project.submit("local.workers=2").expect(0);
+
+    assertThat(project.lines("counts").stream().map(Integer::valueOf))
+        .hasSize(600)
+        .allMatch(files -> files < 20 * 3);
+  }
+}

@@ -1,0 +1,16 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.model.AttemptOutcome;
+
+/**
+ * A result that has been found for a call, and has yet to be checked.
+ *
+ * @param usesVerifyMethod false if the plan does not let the task execute, so that its verify
+ *     method cannot be called either
+ * @param hasExpired whether it is older than the task's {@code maxAge}
+ */
+public record StoredResult(
+    AttemptOutcome.Succeeded result,
+    CallKey foundBy,
+    boolean usesVerifyMethod,
+    boolean hasExpired) {}

@@ -1,0 +1,145 @@
+package dev.flow.internal.cache;
+
+import dev.flow.internal.files.ArgumentPlaces;
+import dev.flow.internal.files.Verification;
+import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.ReuseConditions;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import dev.flow.spi.Task;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+
+/**
+ * Decides whether a stored result still holds for a call. It may read files, and any thread may use
+ * it.
+ */
+final class StoredResultCheck {
+  private final Task task;
+  private final boolean verifies;
+  private final boolean takesRunDir;
+  private final TaskCache.Sources sources;
+
+  StoredResultCheck(Task task, boolean verifies, TaskCache.Sources sources) {
+    this.task = task;
+    this.verifies = verifies;
+    this.takesRunDir = TaskVariants.takesRunDir(task);
+    this.sources = sources;
+  }
+
+  /** Whether {@link #check} may read files. */
+  static boolean readsDisk(StoredResult stored) {
+    return ValueTransforms.hasFiles(stored.result().value())
+        || (stored.result().conditions().files().isEmpty()
+            && stored.foundBy().conditions().files().isPresent());
+  }
+
+  CacheLookup check(StoredResult stored) {
+    AttemptOutcome.Succeeded result = stored.result();
+    Optional<String> rejectionReason = brokenCondition(result, stored.foundBy());
+    if (rejectionReason.isPresent()) {
+      return CacheLookup.Miss.because(rejectionReason.get());
+    }
+    CallKey key = stored.foundBy().target().orElse(stored.foundBy());
+    boolean isUpgraded = false;
+    if (ValueTransforms.hasFiles(result.value())) {
+      Verification files =
+          sources
+              .resultFiles()
+              .verify(result.withValue(withCurrentArguments(result.value(), key)), verifies);
+      if (!(files instanceof Verification.Usable usable)) {
+        return CacheLookup.Miss.because(((Verification.Rejected) files).reason());
+      } else if (!usable.freedFiles().isEmpty()
+          && (task.isOnDemand() || task.caching().verified())) {
+        // Its caller, or its verify method, reads the files at once.
+        return CacheLookup.Miss.because("its files were freed");
+      }
+      result = result.withValue(usable.result()).withFreedFiles(usable.freedFiles());
+      isUpgraded = usable.isUpgraded();
+    }
+    rejectionReason =
+        verifies
+            ? sources.overwrittenResults().rejectionReason(result, takesRunDir)
+            : Optional.empty();
+    if (rejectionReason.isPresent()) {
+      return CacheLookup.Miss.because(rejectionReason.get());
+    }
+    ReuseConditions conditions = key.conditions().withPlaces(result.conditions().places());
+    if (!(conditions.isEmpty() || conditions.equals(result.conditions()))) {
+      result = result.withConditions(conditions);
+      isUpgraded = true;
+    }
+    if (stored.foundBy().target().isPresent()) {
+      result = result.withKey(key.key());
+      isUpgraded = true;
+    }
+    // The verify method is user code, so only a worker may call it.
+    return verifies && stored.usesVerifyMethod() && task.caching().verified()
+        ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
+        : new CacheLookup.Hit(result, isUpgraded);
+  }
+
+  /** A result that passes an input on names the copy that the call has now, not the one it had. */
+  private Value withCurrentArguments(Value result, CallKey key) {
+    Predicate<FileRef> isPassedOn =
+        file -> file.identity().isPresent() && !RunFolder.isWorkFileOf(task.name(), file.name());
+    if (ValueTransforms.files(result).stream().noneMatch(isPassedOn)
+        || !ValueTransforms.tables(result).isEmpty()) {
+      return result;
+    }
+    List<FileRef> arguments = key.keys().files(key.fanned());
+    Set<String> names = arguments.stream().map(FileRef::name).collect(Collectors.toSet());
+    Map<Optional<String>, FileRef> byIdentity = new HashMap<>();
+    arguments.forEach(file -> byIdentity.putIfAbsent(file.identity(), file));
+    return ValueTransforms.mapFiles(
+        result,
+        file ->
+            isPassedOn.test(file) && !names.contains(file.name())
+                ? byIdentity.getOrDefault(file.identity(), file)
+                : file);
+  }
+
+  /**
+   * Describes the first reuse condition that no longer holds. A condition that was not stored with
+   * the result is assumed to hold, unless timestamps suggest otherwise.
+   */
+  private Optional<String> brokenCondition(AttemptOutcome.Succeeded result, CallKey key) {
+    ReuseConditions stored = result.conditions();
+    ReuseConditions current = key.conditions();
+    if (stored.code().isPresent()
+        && current.code().isPresent()
+        && !stored.code().equals(current.code())) {
+      return Optional.of("code changed");
+    } else if (current.after().isPresent()
+        && (stored.after().isPresent()
+            ? !stored.after().equals(current.after())
+            : result.finished().isBefore(key.keys().afterTaskResults().lastFinished()))) {
+      return Optional.of("a task that it runs after ran again");
+    } else if (stored.places().isPresent()
+        && !stored.places().get().equals(ArgumentPlaces.digestOf(key.keys().files(key.fanned())))) {
+      return Optional.of("it rests on the folder of an input that was made again");
+    } else if (stored.files().equals(current.files())) {
+      return Optional.empty();
+    }
+    CallKey here = key.target().orElse(key);
+    List<FileRef> files = CacheKeys.withDetail(here.keys().files(here.fanned()));
+    if (stored.files().isEmpty()) {
+      return sources
+          .stamper()
+          .firstPossiblyChangedSince(files, result.finished())
+          .map("file %s changed"::formatted);
+    }
+    return Optional.of(
+        files.size() == 1
+            ? "file %s changed".formatted(files.get(0).name())
+            : "a large file or the files of a prefix changed");
+  }
+}

@@ -1,0 +1,184 @@
+package dev.flow.internal.engine.files;
+
+import dev.flow.internal.files.FreeableFiles;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.store.folder.WorkFolder;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * The temporary and the freed files of one run, by their paths. It frees a temporary file as soon
+ * as nothing needs it. See {@link TaskFiles} for an example.
+ */
+public final class TrackedFiles {
+  // A file that was made again is here under both its names.
+  private final Map<String, TrackedFile> byName = new HashMap<>();
+  private final Optional<Consumer<List<FreeableFiles>>> cleaner;
+  private final FileJobQueue jobs;
+  private final Set<TrackedFile> toFree = new LinkedHashSet<>();
+  private int beingFreed;
+  private boolean hasRemadeFiles;
+
+  public TrackedFiles(FileServices services, FileJobs jobs) {
+    this.cleaner = services.cleaner();
+    this.jobs = jobs.newQueue("", FileJobQueue.Purpose.FREEING);
+  }
+
+  public boolean freesFiles() {
+    return cleaner.isPresent();
+  }
+
+  /** The number of files that are to be freed, and are still there. */
+  public int backlog() {
+    return toFree.size() + beingFreed;
+  }
+
+  /** Starts one job for all the files that have become unneeded, unless one is under way. */
+  public void startFreeing() {
+    if (toFree.isEmpty() || beingFreed > 0) {
+      return;
+    }
+    Map<ProducingCall, List<TrackedFile>> byCall = new LinkedHashMap<>();
+    for (TrackedFile file : toFree) {
+      if (isUnneeded(file)) {
+        file.isFreed = true;
+        byCall.computeIfAbsent(file.producer, first -> new ArrayList<>()).add(file);
+        beingFreed++;
+      }
+    }
+    toFree.clear();
+    List<FreeableFiles> all =
+        byCall.entrySet().stream()
+            .flatMap(each -> byFolder(each.getKey(), each.getValue()))
+            .toList();
+    if (!all.isEmpty()) {
+      jobs.add(
+          progress -> {
+            cleaner.orElseThrow().accept(all);
+            return all;
+          },
+          done -> beingFreed = 0);
+    }
+  }
+
+  private Stream<FreeableFiles> byFolder(ProducingCall call, List<TrackedFile> files) {
+    Map<WorkFolder, List<FileRef>> kept = new HashMap<>();
+    for (FileRef file : ValueTransforms.files(call.result)) {
+      if (find(file).filter(tracked -> tracked.isFreed).isEmpty()) {
+        WorkFolder.containing(file.name())
+            .ifPresent(
+                folder -> kept.computeIfAbsent(folder, first -> new ArrayList<>()).add(file));
+      }
+    }
+    return files.stream()
+        .collect(
+            Collectors.groupingBy(
+                TrackedFile::folder, Collectors.mapping(file -> file.current, Collectors.toList())))
+        .entrySet()
+        .stream()
+        .map(
+            each ->
+                new FreeableFiles(
+                    each.getKey(), each.getValue(), kept.getOrDefault(each.getKey(), List.of())));
+  }
+
+  /** The work folders whose temporary files have to stay, now that the run has ended. */
+  public Set<WorkFolder> neededFolders() {
+    return byName.values().stream()
+        .filter(file -> !file.isFreed && (file.isNeededForRetry || file.mayBeRead()))
+        .map(TrackedFile::folder)
+        .collect(Collectors.toSet());
+  }
+
+  /** Replaces each freed file that has been made again by its new copy. */
+  public List<Value> withCurrentFiles(List<Value> values) {
+    return hasRemadeFiles
+        ? values.stream()
+            .map(
+                value ->
+                    ValueTransforms.mapFiles(
+                        value, file -> find(file).map(tracked -> tracked.current).orElse(file)))
+            .toList()
+        : values;
+  }
+
+  /** Like {@link #withCurrentFiles(List)}, for a result. */
+  public AttemptOutcome.Succeeded withCurrentFiles(AttemptOutcome.Succeeded result) {
+    if (!hasRemadeFiles) {
+      return result;
+    }
+    return result
+        .withValue(withCurrentFiles(List.of(result.value())).get(0))
+        .withFreedFiles(result.freedFiles().stream().filter(name -> !isReplaced(name)).toList());
+  }
+
+  private boolean isReplaced(String name) {
+    TrackedFile file = byName.get(name);
+    return file != null && !file.current.name().equals(name);
+  }
+
+  boolean isEmpty() {
+    return byName.isEmpty();
+  }
+
+  Optional<TrackedFile> find(FileRef file) {
+    return Optional.ofNullable(byName.get(file.name()));
+  }
+
+  /** The tracked files in some values, once for each time that they occur. */
+  List<TrackedFile> in(List<Value> values) {
+    return isEmpty()
+        ? List.of()
+        : values.stream()
+            .flatMap(value -> ValueTransforms.files(value).stream())
+            .flatMap(file -> find(file).stream())
+            .toList();
+  }
+
+  TrackedFile track(FileRef file, ProducingCall producer) {
+    return byName.computeIfAbsent(
+        file.name(),
+        first -> {
+          TrackedFile tracked = new TrackedFile(file, producer);
+          producer.files.add(tracked);
+          return tracked;
+        });
+  }
+
+  void replace(TrackedFile file, FileRef copy) {
+    hasRemadeFiles = true;
+    byName.put(copy.name(), file);
+    file.current = copy;
+    file.isFreed = false;
+  }
+
+  /** Acts on a file that something has ceased to need. */
+  void review(TrackedFile file) {
+    if (isUnneeded(file)) {
+      toFree.add(file);
+    } else if (file.isFreed && !file.mayBeRead()) {
+      file.producer.task.settleIfUnneeded(file.producer);
+    }
+  }
+
+  private boolean isUnneeded(TrackedFile file) {
+    return file.isTemporary
+        && !file.isFreed
+        && !file.isKept
+        && !file.isNeededForRetry
+        && !file.mayBeRead()
+        && freesFiles();
+  }
+}

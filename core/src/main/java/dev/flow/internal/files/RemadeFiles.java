@@ -1,0 +1,64 @@
+package dev.flow.internal.files;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.flow.internal.store.folder.WorkFolder;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Puts the files that a call has made again in the place of the freed ones in its earlier result.
+ */
+public final class RemadeFiles {
+  private RemadeFiles() {}
+
+  /**
+   * Returns the earlier value with the new files, each under the identity of the one that it
+   * replaces. Returns empty if the call has made other files this time.
+   */
+  public static Optional<Value> merge(Value earlier, Value remade) {
+    List<FileRef> before = ValueTransforms.files(earlier);
+    List<FileRef> now = ValueTransforms.files(remade);
+    if (before.size() != now.size()) {
+      return Optional.empty();
+    }
+    // Files pair by name, since a folder may be listed in another order. Random names pair by
+    // position.
+    Map<String, Deque<FileRef>> byName = new HashMap<>();
+    now.forEach(
+        file -> byName.computeIfAbsent(nameOf(file), first -> new ArrayDeque<>()).add(file));
+    Iterator<FileRef> replacements =
+        namesOf(before).equals(namesOf(now))
+            ? before.stream()
+                .map(file -> requireNonNull(byName.get(nameOf(file))).remove())
+                .iterator()
+            : now.iterator();
+    return Optional.of(
+        ValueTransforms.mapFiles(
+            earlier,
+            file -> {
+              FileRef replacement = replacements.next();
+              return replacement.identity().isEmpty()
+                  ? replacement
+                  : replacement.withIdentity(file.identity().or(replacement::identity));
+            }));
+  }
+
+  private static List<String> namesOf(List<FileRef> files) {
+    return files.stream().map(RemadeFiles::nameOf).sorted().toList();
+  }
+
+  private static String nameOf(FileRef file) {
+    return WorkFolder.containing(file.name())
+        .map(folder -> folder.nameOf(file.name()))
+        .orElse(file.name());
+  }
+}

@@ -1,0 +1,44 @@
+package dev.flow.internal.protocol;
+
+import dev.flow.Cause;
+import dev.flow.internal.files.RemadeFiles;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.util.Optional;
+
+/** An earlier result whose files were freed, and which an attempt is to make again. */
+public record FreedResult(Value value, FirstExecution execution) {
+
+  public static FreedResult of(AttemptOutcome.Succeeded result) {
+    return new FreedResult(result.value(), result.firstExecution());
+  }
+
+  /** Turns the outcome of that attempt into the earlier result, with the new files. */
+  public AttemptOutcome replaceFilesBy(AttemptOutcome outcome) {
+    if (!(outcome instanceof AttemptOutcome.Succeeded success)) {
+      return outcome;
+    }
+    return RemadeFiles.merge(value, success.value())
+        .<AttemptOutcome>map(merged -> success.withValue(merged).withOrigin(Optional.of(execution)))
+        .orElseGet(
+            () ->
+                AttemptOutcome.Failed.of(
+                    Cause.REJECTED,
+                    "it returned %d file(s), where it first returned %d. To replace its result, submit with --force-tasks."
+                        .formatted(
+                            ValueTransforms.files(success.value()).size(),
+                            ValueTransforms.files(value).size())));
+  }
+
+  static void write(FieldWriter out, FreedResult freed) {
+    FirstExecution.write(out.value(freed.value), freed.execution);
+  }
+
+  static FreedResult read(FieldReader in) {
+    return new FreedResult(in.value(), FirstExecution.read(in));
+  }
+}
