@@ -3,6 +3,9 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.flow.State;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -45,6 +48,28 @@ class FileIdentityIT {
     assertThat(project.result("pass"))
         .isEqualTo(project.result("make"))
         .isEqualTo(project.result("name"));
+  }
+
+  @Test
+  void aLargeFileThatWasDeletedAndComesOutTheSameRerunsNothingElse() throws IOException {
+    project.workflow(
+        """
+      @Job Path trim(Context ctx) throws Exception {
+        Probe.ran("trim");
+        return Files.writeString(ctx.output("reads"), Files.readString(Path.of("letter")).repeat(5000));
+      }
+      @Job long align(@Result("trim") Path reads) throws Exception { Probe.ran("align"); return Files.size(reads); }
+      """);
+    project.write("flow.toml", "cache.digest_limit = \"1K\"");
+    project.write("letter", "a");
+    project.submit().expect(0);
+
+    Files.delete(Path.of(CommandResult.parse(project.result("trim")).asText()));
+    assertThat(project.executedBy("submit")).containsExactly("trim");
+
+    Files.delete(Path.of(CommandResult.parse(project.result("trim")).asText()));
+    project.write("letter", "b");
+    assertThat(project.executedBy("submit")).containsExactly("trim", "align");
   }
 
   @Test

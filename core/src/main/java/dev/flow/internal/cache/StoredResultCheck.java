@@ -1,6 +1,7 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.files.ArgumentPlaces;
+import dev.flow.internal.files.RemadeFiles;
 import dev.flow.internal.files.Verification;
 import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.model.AttemptOutcome;
@@ -56,7 +57,12 @@ final class StoredResultCheck {
               .resultFiles()
               .verify(result.withValue(withCurrentArguments(result.value(), key)), verifies);
       if (!(files instanceof Verification.Usable usable)) {
-        return CacheLookup.Miss.because(((Verification.Rejected) files).reason());
+        Verification.Rejected rejected = (Verification.Rejected) files;
+        return new CacheLookup.Miss(
+            rejected.reason(),
+            Optional.empty(),
+            Optional.of(result.value())
+                .filter(value -> rejected.isFileMissing() && RemadeFiles.hasLargeWorkFiles(value)));
       } else if (!usable.freedFiles().isEmpty()
           && (task.isOnDemand() || task.caching().verified())) {
         // Its caller, or its verify method, reads the files at once.

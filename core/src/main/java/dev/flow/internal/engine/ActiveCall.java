@@ -9,6 +9,7 @@ import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.CallAncestry;
+import dev.flow.internal.protocol.ReplacedResult;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.TaskSetup;
 import dev.flow.internal.settings.ExecutorKind;
@@ -107,7 +108,10 @@ final class ActiveCall {
         ancestry(),
         conditions,
         numberOffset,
-        ready.freed(),
+        ready
+            .freed()
+            .<ReplacedResult>map(freed -> freed)
+            .or(() -> miss.deleted().map(ReplacedResult.Deleted::new)),
         formerKeys);
   }
 

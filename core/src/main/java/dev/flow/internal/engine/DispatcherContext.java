@@ -29,7 +29,8 @@ public record DispatcherContext(
     ValueLimits limits,
     ReturnedFileConflicts returnedFiles,
     GraphLabels labels,
-    RunFiles files) {
+    RunFiles files,
+    ListAndTableSplitter splitter) {
   public DispatcherContext(
       Plan plan,
       Path runDir,
@@ -48,7 +49,9 @@ public record DispatcherContext(
         ValueLimits.of(plan.settings()),
         new ReturnedFileConflicts(cacheSources.stamper(), plan.workingDir()),
         new GraphLabels(plan.graph()),
-        RunFiles.of(fileServices));
+        RunFiles.of(fileServices),
+        new ListAndTableSplitter(
+            classLoader, ValueLimits.of(plan.settings()), cacheSources.stamper()));
   }
 
   RunStateStore store() {

@@ -24,10 +24,10 @@ final class FlagValues {
   private final Map<String, Supplier<Value>> prepared = new HashMap<>();
   private boolean hasStartedJobs;
 
-  FlagValues(Task task, DispatcherContext context, ListAndTableSplitter splitter) {
+  FlagValues(Task task, DispatcherContext context) {
     this.task = task;
     this.context = context;
-    this.splitter = splitter;
+    this.splitter = context.splitter();
     this.jobs = context.files().jobs().newQueue(task.name(), FileJobQueue.Purpose.READING_INPUTS);
   }
 
@@ -100,7 +100,8 @@ final class FlagValues {
               isStamped(flag, given)
                   ? context.cacheSources().stamper().stamp(given, progress)
                   : given,
-              flag.row());
+              flag.row(),
+              progress);
       return () -> value;
     } catch (WiringException e) {
       return () -> {

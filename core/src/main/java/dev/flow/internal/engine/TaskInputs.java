@@ -74,9 +74,9 @@ final class TaskInputs {
     this.labels = context.labels().of(task.name());
     this.context = context;
     this.limits = context.limits();
-    this.splitter = new ListAndTableSplitter(context);
+    this.splitter = context.splitter();
     this.upstream = upstream;
-    this.flags = new FlagValues(task, context, splitter);
+    this.flags = new FlagValues(task, context);
     this.elements = new UpstreamElements(labels, context, upstream, splitter);
     Set<String> required = new HashSet<>(task.after());
     Set<String> whole = new HashSet<>(task.after());

@@ -56,6 +56,9 @@ final class TaskOutputs implements UpstreamTask {
     /** Whether this dispatcher has looked at the call yet. */
     boolean hasVisited(int index);
 
+    /** Whether the call has returned a table that is still being read. */
+    boolean isReadingResult(int index);
+
     /** See {@link UpstreamTask#request}. */
     void request(int index);
   }
@@ -96,7 +99,9 @@ final class TaskOutputs implements UpstreamTask {
   @Override
   public FanOutElement resultAt(int index) {
     if (outcomeCounter.hasSucceeded(index)) {
-      return new FanOutElement.Ready(results.get(index));
+      return producer.isReadingResult(index)
+          ? pending(index)
+          : new FanOutElement.Ready(results.get(index));
     } else if (gaps.isFilteredOut(index)) {
       return new FanOutElement.Absent();
     } else if (outcomeCounter.hasEnded(index)) {
@@ -105,9 +110,12 @@ final class TaskOutputs implements UpstreamTask {
     // Gaps are not stored. After a takeover, downstream tasks need them before the cursor is back.
     return !producer.hasVisited(index) && isFilteredOut(index)
         ? new FanOutElement.Absent()
-        : new FanOutElement.Pending(
-            action ->
-                listenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action));
+        : pending(index);
+  }
+
+  private FanOutElement pending(int index) {
+    return new FanOutElement.Pending(
+        action -> listenersByIndex.computeIfAbsent(index, first -> new ArrayList<>()).add(action));
   }
 
   /**

@@ -56,6 +56,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private final ResultLabelCheck resultCheck;
   private final SelectedCalls selectedCalls;
   private final CallFiles callFiles;
+  private final ResultTableReader tableReader;
   private final Collection<WiredTaskRun> upstream;
   private final @Nullable CallDemand demand;
   private final boolean maySucceedWithoutSomeCalls;
@@ -97,6 +98,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
     this.demand = selection.demandFor(task).orElse(null);
     this.upstream = upstream.values();
+    this.tableReader = new ResultTableReader(task, context);
     this.callFiles =
         new CallFiles(
             this, labels, (index, own) -> demand != null && demand.isSelected(index, own));
@@ -172,6 +174,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   @Override
   void stopFileWork() {
     inputs.cancelFileJobs();
+    tableReader.cancel();
     callFiles.stop();
   }
 
@@ -208,6 +211,11 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   @Override
   public boolean hasVisited(int index) {
     return index < cursor;
+  }
+
+  @Override
+  public boolean isReadingResult(int index) {
+    return tableReader.isReading(index);
   }
 
   @Override
@@ -417,6 +425,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       admit(ready);
     }
     if (outputs.knowsAllCalls()
+        && tableReader.isIdle()
         && outcomeCounter.endedCount() + outcomeCounter.gapCount() == outputs.knownCalls()) {
       finishIfUpstreamHas();
     }
@@ -558,6 +567,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     CallRecord checked =
         callFiles.withReservedPaths(
             callFiles.withCurrentFiles(resultCheck.isNeeded() ? withCheckedLabels(call) : call));
+    tableReader.read(checked, () -> outputs.notifyListeners(call.index()));
     recordEndedCall(checked);
     callFiles.add(checked, ready.fanned());
   }
@@ -591,9 +601,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     try {
       problem =
           resultCheck.contradictionIn(
-              success.value(),
-              outputs.labelsOfCall(call.index()),
-              new ListAndTableSplitter(context)::split);
+              success.value(), outputs.labelsOfCall(call.index()), context.splitter()::split);
     } catch (WiringException e) {
       problem = Optional.ofNullable(e.getMessage());
     }

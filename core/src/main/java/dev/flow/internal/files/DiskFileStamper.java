@@ -208,7 +208,7 @@ public final class DiskFileStamper implements FileStamper {
       FileRef detailed = change.isEmpty() ? withDetail(file, listing) : file;
       if (change.isPresent() || isMissing(detailed) || isStream(detailed)) {
         return new Verification.Rejected(
-            change.orElse(new Change(file.name(), isMissing(detailed))).reason());
+            change.orElse(new Change(file.name(), isMissing(detailed))));
       } else if (!detailed.equals(file)) {
         upgraded.put(file, detailed);
       }

@@ -41,7 +41,7 @@ public final class DiskResultFiles implements ResultFiles {
     Optional<String> formerPlace = locator.formerPlaceWrittenIn(result);
     if (formerPlace.isPresent()) {
       return new Verification.Rejected(
-          "its result names " + formerPlace.get() + ", which has moved");
+          "its result names " + formerPlace.get() + ", which has moved", false);
     }
     Map<WorkFolder, FreedFileList> freedLists = new HashMap<>();
     Set<String> freed = new LinkedHashSet<>();

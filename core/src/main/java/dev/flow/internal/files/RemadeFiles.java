@@ -52,6 +52,44 @@ public final class RemadeFiles {
             }));
   }
 
+  /** Whether {@link #withIdentitiesOfEqualSamples} could make a difference for an earlier value. */
+  public static boolean hasLargeWorkFiles(Value value) {
+    return ValueTransforms.files(value).stream().anyMatch(RemadeFiles::isLargeWorkFile);
+  }
+
+  /**
+   * Gives each large file of a call's new result the identity of the earlier one with the same name
+   * and samples. Its time would otherwise make it count as another file, although the same call
+   * wrote it.
+   */
+  public static Value withIdentitiesOfEqualSamples(Value earlier, Value remade) {
+    Map<List<String>, FileRef> before = new HashMap<>();
+    ValueTransforms.files(earlier).stream()
+        .filter(RemadeFiles::isLargeWorkFile)
+        .forEach(file -> before.put(samplesOf(file), file));
+    return ValueTransforms.mapFiles(
+        remade,
+        file ->
+            isLargeWorkFile(file)
+                ? file.withIdentity(before.getOrDefault(samplesOf(file), file).identity())
+                : file);
+  }
+
+  /** A folder's samples leave out its small files, so only single files count. */
+  private static boolean isLargeWorkFile(FileRef file) {
+    return file.identity().isPresent()
+        && file.detail().isPresent()
+        && !DiskFileStamper.isPrefix(file)
+        && file.stamp().orElseThrow().entries().isEmpty();
+  }
+
+  private static List<String> samplesOf(FileRef file) {
+    return List.of(
+        WorkFolder.containing(file.name()).orElseThrow().task(),
+        nameOf(file),
+        file.detail().orElseThrow());
+  }
+
   private static List<String> namesOf(List<FileRef> files) {
     return files.stream().map(RemadeFiles::nameOf).sorted().toList();
   }

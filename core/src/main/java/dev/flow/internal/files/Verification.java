@@ -7,7 +7,11 @@ import java.util.List;
 public sealed interface Verification {
 
   /** The call has to be executed again. */
-  record Rejected(String reason) implements Verification {}
+  record Rejected(String reason, boolean isFileMissing) implements Verification {
+    public Rejected(FileStamper.Change change) {
+      this(change.reason(), change.missing());
+    }
+  }
 
   /**
    * Each file is unchanged, or has been freed.

@@ -19,7 +19,7 @@ import java.util.Optional;
  *     accepts it
  * @param numberOffset added to the number in {@code id} to give the attempt's number among all
  *     attempts at its call. The two differ once a retry has moved the call to another index.
- * @param freed the result whose files this attempt makes again
+ * @param replaced the result whose files this attempt makes again
  * @param formerKeys the keys that earlier attempts may have had, which name their checkpoint
  *     folders
  */
@@ -34,7 +34,7 @@ public record Attempt(
     CallAncestry ancestry,
     ReuseConditions conditions,
     int numberOffset,
-    Optional<FreedResult> freed,
+    Optional<ReplacedResult> replaced,
     List<Digest> formerKeys) {
   /** The size in bytes of the fanned arguments and the candidate. */
   public long valueBytes() {
@@ -57,7 +57,7 @@ public record Attempt(
         ancestry,
         conditions,
         numberOffset,
-        freed,
+        replaced,
         formerKeys);
   }
 

@@ -4,20 +4,19 @@ import dev.flow.Cause;
 import dev.flow.internal.files.RemadeFiles;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.FirstExecution;
-import dev.flow.internal.value.FieldReader;
-import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import java.util.Optional;
 
 /** An earlier result whose files were freed, and which an attempt is to make again. */
-public record FreedResult(Value value, FirstExecution execution) {
+public record FreedResult(Value value, FirstExecution execution) implements ReplacedResult {
 
   public static FreedResult of(AttemptOutcome.Succeeded result) {
     return new FreedResult(result.value(), result.firstExecution());
   }
 
   /** Turns the outcome of that attempt into the earlier result, with the new files. */
+  @Override
   public AttemptOutcome replaceFilesBy(AttemptOutcome outcome) {
     if (!(outcome instanceof AttemptOutcome.Succeeded success)) {
       return outcome;
@@ -32,13 +31,5 @@ public record FreedResult(Value value, FirstExecution execution) {
                         .formatted(
                             ValueTransforms.files(success.value()).size(),
                             ValueTransforms.files(value).size())));
-  }
-
-  static void write(FieldWriter out, FreedResult freed) {
-    FirstExecution.write(out.value(freed.value), freed.execution);
-  }
-
-  static FreedResult read(FieldReader in) {
-    return new FreedResult(in.value(), FirstExecution.read(in));
   }
 }

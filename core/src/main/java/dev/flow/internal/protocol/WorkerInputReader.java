@@ -130,7 +130,7 @@ public final class WorkerInputReader {
             in.count()),
         in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE,
         in.hasMore() ? in.count() : 0,
-        in.hasMore() ? in.optional(FreedResult::read) : Optional.empty(),
+        in.hasMore() ? in.optional(ReplacedResult::read) : Optional.empty(),
         in.hasMore() ? in.list(FieldReader::digest) : List.of());
   }
 }

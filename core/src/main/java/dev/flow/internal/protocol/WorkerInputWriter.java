@@ -100,13 +100,13 @@ public final class WorkerInputWriter {
         .number(attempt.ancestry().round());
     if (!attempt.conditions().isEmpty()
         || attempt.numberOffset() != 0
-        || attempt.freed().isPresent()
+        || attempt.replaced().isPresent()
         || !attempt.formerKeys().isEmpty()) {
       attempt
           .conditions()
           .writeTo(fields)
           .number(attempt.numberOffset())
-          .optional(attempt.freed(), FreedResult::write)
+          .optional(attempt.replaced(), ReplacedResult::write)
           .list(attempt.formerKeys(), FieldWriter::digest);
     }
     frames.end();

@@ -101,8 +101,8 @@ public final class AttemptRunner {
       PreparedTask task = prepare(attempt);
       outcome = call(attempt, task.code(), task.arguments(), scratch);
       // In a gang, the leader does this.
-      if (attempt.freed().isPresent() && rankPosition.gang().isEmpty()) {
-        outcome = attempt.freed().get().replaceFilesBy(outcome);
+      if (attempt.replaced().isPresent() && rankPosition.gang().isEmpty()) {
+        outcome = attempt.replaced().get().replaceFilesBy(outcome);
       }
     } catch (Throwable thrown) {
       if (thrown instanceof OutOfMemoryError) {

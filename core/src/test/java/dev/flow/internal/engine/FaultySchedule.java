@@ -103,7 +103,7 @@ final class FaultySchedule {
       onSubmit.accept(attempt);
       // AssertJ would walk the whole set, which is slow.
       assertThat(
-              attempt.freed().isEmpty()
+              attempt.replaced().isEmpty()
                   && knownSuccesses.contains(List.of(attempt.id().index(), attempt.key())))
           .as("%s has succeeded before", attempt.id())
           .isFalse();

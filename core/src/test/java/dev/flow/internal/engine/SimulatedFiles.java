@@ -83,7 +83,7 @@ final class SimulatedFiles implements FileStamper, ResultFiles {
   public Verification verify(AttemptOutcome.Succeeded result, boolean checksContent) {
     Value value = result.value();
     return firstChange(SimulatedWorkFiles.withoutFiles(value))
-        .<Verification>map(change -> new Verification.Rejected(change.reason()))
+        .<Verification>map(Verification.Rejected::new)
         .orElseGet(() -> work.verify(value));
   }
 

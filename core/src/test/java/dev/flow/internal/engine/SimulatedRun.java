@@ -207,7 +207,7 @@ final class SimulatedRun implements AutoCloseable {
             success ->
                 new Report.Ended(
                     attempt.id(),
-                    attempt.freed().map(freed -> freed.replaceFilesBy(success)).orElse(success)))
+                    attempt.replaced().map(freed -> freed.replaceFilesBy(success)).orElse(success)))
         .orElse(failure(attempt, Cause.EXCEPTION));
   }
 

@@ -46,7 +46,7 @@ final class SimulatedWorkFiles {
                       Optional.of(new FileRef.Stamp(name, Optional.empty(), Optional.empty())))
                   .withIdentity(
                       Optional.of(
-                          attempt.freed().isPresent()
+                          attempt.replaced().isPresent()
                               ? name
                               : attempt.key() + "/" + records.size()))
                   .toValue()));

@@ -27,7 +27,7 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Runs random workflows with labels and temporary files under a {@link FaultySchedule}: once, again
- * unchanged, and again after an edit. For more seeds, set {@code -Dflow.fileSeeds=0..4999}.
+ * unchanged, and again after edits. For more seeds, set {@code -Dflow.fileSeeds=0..4999}.
  */
 class TemporaryFileSimulationTest {
   private static final String SEEDS = System.getProperty("flow.fileSeeds", "0..119");
@@ -74,7 +74,7 @@ class TemporaryFileSimulationTest {
     SimulatedFiles files = new SimulatedFiles(model);
     for (int round = 0; round < 3; round++) {
       if (round == 2) {
-        List.copyOf(model.nodes.values()).get(random.nextInt(model.nodes.size())).codeVersion++;
+        model.nodes.values().forEach(node -> node.codeVersion += random.nextInt(3) == 0 ? 1 : 0);
       }
       try (SimulatedRun run = new SimulatedRun(model, manifest, "run" + round)) {
         run.files = files;
@@ -156,7 +156,7 @@ class TemporaryFileSimulationTest {
             .collect(Collectors.toSet());
     for (Attempt attempt : attempts) {
       attempt
-          .freed()
+          .replaced()
           .ifPresent(
               freed -> {
                 count("made again", 1);

@@ -153,7 +153,7 @@ class DiskFileStamperTest {
 
     for (Path path : List.of(dir.resolve("missing"), link)) {
       assertThat(stamper.verifyResult(stamper.stampResult(valueOf(path)), List.of()))
-          .isEqualTo(new Verification.Rejected("output missing: " + path));
+          .isEqualTo(new Verification.Rejected("output missing: " + path, true));
     }
   }
 
