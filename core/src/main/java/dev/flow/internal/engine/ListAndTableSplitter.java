@@ -44,7 +44,7 @@ final class ListAndTableSplitter {
           new TableAndRowType(table, rowType),
           new SoftReference<>(rowsOf(table, rowType, progress)));
     } catch (WiringException e) {
-      DebugLog.log("cannot read a table: %s", e.getMessage());
+      DebugLog.log("cannot read a table: %s", String.valueOf(e.getMessage()));
     }
   }
 
