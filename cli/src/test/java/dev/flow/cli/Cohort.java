@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -54,9 +55,15 @@ final class Cohort {
   }
 
   void setLanes(String... lanes) {
-    StringBuilder sheet = new StringBuilder("sample,lane,reads\n");
     for (String lane : lanes) {
       project.write("reads/" + lane, lane.toLowerCase(Locale.ROOT) + "\n");
+    }
+    writeSheet(List.of(lanes));
+  }
+
+  void writeSheet(Collection<String> lanes) {
+    StringBuilder sheet = new StringBuilder("sample,lane,reads\n");
+    for (String lane : lanes) {
       sheet.append(
           "%s,%s,reads/%s\n"
               .formatted(

@@ -7,7 +7,6 @@ import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
 import java.sql.SQLException;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -102,7 +101,8 @@ class LostWorkIT {
   @Test
   void aTaskThatWritesIntoItsInputIsWarnedOfWithTheFile() {
     project.workflow(
-        "@Job void index(Path folder) throws Exception { Files.writeString(folder.resolve(\"ref.fai\"), \"same\"); }");
+        "@Job void index(Path folder) throws Exception {"
+            + " Files.writeString(folder.resolve(\"ref.fai\"), \"same\"); }");
     project.write("in/ref.fa", ">a");
 
     for (int run = 0; run < 2; run++) {
@@ -136,29 +136,6 @@ class LostWorkIT {
     assertThat(project.executedBy("submit", "--n", "1,2")).containsExactly("1");
     assertThat(project.startOnTerminal("gc --older-than 0s --yes .").finish().out())
         .contains("Removed 2 runs");
-  }
-
-  @Test
-  void aRetryInACopyOfAProjectNeverWritesIntoTheOriginal() {
-    project.workflow(SQUARES);
-    project.write("break-1", "");
-    String run = project.flow("submit", "--n", "1", "--json").expect(1).json().get("run").asText();
-    project.delete("break-1");
-    project.takeExecuted();
-    project.run("cp", "-a", ".", "../copy").expect(0);
-    String inCopy = "cd ../copy && " + ShellQuoting.join(Project.flowCommand());
-
-    for (String reference : List.of("runs/w", "last", run)) {
-      assertThat(project.run("bash", "-c", inCopy + " retry " + reference).expect(2).err())
-          .contains("is a copy", "Submit again from the copy");
-    }
-    FileOperations.deleteTree(project.path("runs"));
-    assertThat(project.run("bash", "-c", inCopy + " retry runs/w").expect(2).err())
-        .contains("is a copy");
-    project.run("bash", "-c", inCopy + " submit --n 1").expect(0);
-
-    assertThat(project.takeExecuted()).isEmpty();
-    assertThat(project.lines("../copy/executed")).containsExactly("1");
   }
 
   @Test
@@ -217,7 +194,8 @@ class LostWorkIT {
   @Test
   void aShutdownHookThatNeverReturnsIsCutOffWithAWarning() {
     project.workflow(
-        "@Job void job() { Runtime.getRuntime().addShutdownHook(new Thread(() -> Probe.ran(\"hook\"))); }");
+        "@Job void job() { Runtime.getRuntime().addShutdownHook(new Thread(() ->"
+            + " Probe.ran(\"hook\"))); }");
     project.write("hold-hook", "");
 
     assertThat(project.submit("executor.kill_wait=1s").expect(0).err())

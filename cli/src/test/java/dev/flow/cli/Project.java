@@ -59,6 +59,7 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   private final List<Process> startedProcesses = new ArrayList<>();
   private final Optional<Path> fixedRoot;
   private Path root;
+  private String folderName = "work";
   private FileChannel rootLock;
   private boolean hasNewWorkflow;
   private boolean startsProcesses = System.getenv("FLOW_TEST_PROCESSES") != null;
@@ -132,7 +133,20 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
   }
 
   Path dir() {
-    return root.resolve("work");
+    return root.resolve(folderName);
+  }
+
+  /**
+   * Moves or copies the project with a command such as {@code cp -a}, and goes on in the new place.
+   * Returns the former one.
+   */
+  Path relocate(String command) {
+    Programs.require(command.split(" ", -1)[0]);
+    Path former = dir();
+    String name = folderName + "2";
+    run("bash", "-c", "cd ..; %s %s/ %s".formatted(command, folderName, name)).expect(0);
+    folderName = name;
+    return former;
   }
 
   Path path(String name) {

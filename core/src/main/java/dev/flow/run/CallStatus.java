@@ -1,6 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.State;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.store.db.CallScanner;
@@ -28,16 +29,19 @@ public final class CallStatus {
   private final CallScanner.CallSnapshot call;
   private final List<Input> inputs;
   private final Map<String, Value> sharedArguments;
+  private final RunRelocation relocation;
 
   CallStatus(
       String task,
       CallScanner.CallSnapshot call,
       List<Input> inputs,
-      Map<String, Value> sharedArguments) {
+      Map<String, Value> sharedArguments,
+      RunRelocation relocation) {
     this.task = task;
     this.call = call;
     this.inputs = inputs;
     this.sharedArguments = sharedArguments;
+    this.relocation = relocation;
   }
 
   /** The call's position among the calls of its task, from 0. */
@@ -78,7 +82,7 @@ public final class CallStatus {
               ? fanned.next()
               : sharedArguments.get(input.parameter());
       if (value != null) {
-        ValueCells.add(input.parameter(), value, cells);
+        ValueCells.add(input.parameter(), relocation.forward(value), cells);
       }
     }
     return cells;
@@ -90,7 +94,8 @@ public final class CallStatus {
    */
   public Map<String, String> resultCells() {
     Map<String, String> cells = new LinkedHashMap<>();
-    success().ifPresent(result -> ValueCells.add(RESULT, result.value(), cells));
+    success()
+        .ifPresent(result -> ValueCells.add(RESULT, relocation.forward(result.value()), cells));
     return cells;
   }
 
@@ -113,7 +118,7 @@ public final class CallStatus {
 
   /** The files that the call has registered with {@link dev.flow.Context#asset}, by name. */
   public Map<String, Path> assets() {
-    return converted(call.telemetry().assets(), Path::of);
+    return converted(call.telemetry().assets(), file -> Path.of(relocation.forward(file)));
   }
 
   /** The links that the call has registered with {@link dev.flow.Context#link}, by name. */

@@ -1,6 +1,7 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.LabelSchema;
 import dev.flow.internal.model.AttemptId;
@@ -33,9 +34,11 @@ public final class Calls {
 
   private final RunFolder folder;
   private final Task task;
+  private final RunRelocation relocation;
   private final Consumer<String> warnings;
 
-  Calls(RunFolder folder, Task task, Consumer<String> warnings) {
+  Calls(RunFolder folder, Task task, RunRelocation relocation, Consumer<String> warnings) {
+    this.relocation = relocation;
     this.folder = folder;
     this.task = task;
     this.warnings = warnings;
@@ -158,7 +161,9 @@ public final class Calls {
                       task,
                       record,
                       index,
-                      call -> visitor.accept(new CallStatus(task.name(), call, inputs, shared))));
+                      call ->
+                          visitor.accept(
+                              new CallStatus(task.name(), call, inputs, shared, relocation))));
     }
   }
 

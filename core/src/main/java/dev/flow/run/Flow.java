@@ -209,6 +209,20 @@ public final class Flow {
             approval);
   }
 
+  /** The work files that a run has made, or has reused from the runs in its run directory. */
+  public WorkFiles workFiles(Run run) {
+    return new WorkFiles(() -> List.of(run.folder()), new RunCatalog(settings, host));
+  }
+
+  /**
+   * The work files of the runs that are in the working folder, or were submitted from it. These
+   * include what removed runs have left in the same run directories.
+   */
+  public WorkFiles workFiles() {
+    RunCatalog catalog = new RunCatalog(settings, host);
+    return new WorkFiles(catalog::withWorkFoldersInWorkingDir, catalog);
+  }
+
   /**
    * Checks the settings, the manifest and the run directory. On a cluster it also checks the
    * scheduler, and one node by submitting a tiny job. It leaves nothing behind.

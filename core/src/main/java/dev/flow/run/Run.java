@@ -3,12 +3,14 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.runtime.DispatcherLiveness;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.RunCanceller;
 import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.CancelRequest;
@@ -82,7 +84,7 @@ public final class Run {
 
   /** The {@link Program#origin()} of the run's current code. */
   public Map<String, String> origin() {
-    return Program.originOf(RunReader.read(folder).plan().code());
+    return Program.originOf(RunRelocation.of(folder, RunReader.read(folder).plan()).plan().code());
   }
 
   /**
@@ -214,7 +216,12 @@ public final class Run {
 
   /** The calls of a task, with their arguments, results, metrics and assets. */
   public Calls calls(String task) {
-    return new Calls(folder, task(task), host.warnings());
+    Plan plan = RunReader.read(folder).plan();
+    return new Calls(
+        folder,
+        TaskLookup.require(plan.graph(), task),
+        RunRelocation.of(folder, plan),
+        host.warnings());
   }
 
   /**

@@ -5,19 +5,26 @@ import static java.util.stream.Collectors.joining;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cache.ManifestLockWait;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Finds and lists the runs in one manifest. */
 final class RunCatalog {
@@ -42,7 +49,7 @@ final class RunCatalog {
     if (byPath.isPresent() && (reference.contains("/") || Manifest.isLocked(manifestFile))) {
       return new Run(byPath.get(), host, false);
     }
-    List<RunFolder> matches = matching(reference);
+    List<RunFolder> matches = matching(reference).stream().map(this::nearestCopyOf).toList();
     if (matches.size() > 1) {
       throw new FlowException(
           "\"%s\" fits %d runs: %s. Type more of the id."
@@ -68,10 +75,91 @@ final class RunCatalog {
 
   private void warnIfFromOtherProject(RunFolder last) {
     Path here = host.workingDir();
-    Path submittedFrom = RunReader.read(last).plan().workingDir();
+    Path submittedFrom = RunRelocation.of(last, RunReader.read(last).plan()).plan().workingDir();
     if (!here.startsWith(submittedFrom) && !here.startsWith(last.runDir())) {
       host.warnings()
           .accept("last is %s, which was submitted from %s.".formatted(last.id(), submittedFrom));
+    }
+  }
+
+  /**
+   * Finds a run in the project that the user works in, which may have been moved or copied since
+   * the manifest listed the run. A run that is going stays itself, so that it can be watched and
+   * cancelled from anywhere.
+   */
+  private RunFolder nearestCopyOf(RunFolder listed) {
+    Path runDir = listed.runDir();
+    int depth = runDir.getNameCount();
+    return Stream.iterate(host.workingDir(), Objects::nonNull, Path::getParent)
+        .flatMap(
+            project ->
+                IntStream.rangeClosed(0, depth)
+                    .mapToObj(
+                        names ->
+                            names == 0
+                                ? project
+                                : project.resolve(runDir.subpath(depth - names, depth))))
+        .map(candidate -> new RunFolder(candidate, listed.id()))
+        .filter(RunFolder::exists)
+        .findFirst()
+        .filter(
+            nearest ->
+                !FileOperations.isSameFile(nearest.root(), listed.root()) && !Lease.isHeld(listed))
+        .orElse(listed);
+  }
+
+  /** The run that the manifest lists under this one's id, if that is in another place. */
+  Optional<RunFolder> otherCopyOf(RunFolder run) {
+    try (Manifest manifest = Manifest.openIfPresent(manifestFile)) {
+      return manifest.folders().stream()
+          .filter(
+              listed ->
+                  listed.id().equals(run.id())
+                      && listed.exists()
+                      && !FileOperations.isSameFile(listed.root(), run.root()))
+          .findFirst();
+    } catch (StoreException unavailable) {
+      // A retry does not need the manifest.
+      return Optional.empty();
+    }
+  }
+
+  /** The folders that the manifest lists. */
+  List<RunFolder> folders() {
+    return read(Manifest::folders);
+  }
+
+  /**
+   * The runs that are in the user's working folder or were submitted from it, and what removed runs
+   * have left beside them.
+   */
+  List<RunFolder> withWorkFoldersInWorkingDir() {
+    Path here = FileOperations.realPath(host.workingDir());
+    // The usual run directories are searched too, since gc may have removed all their runs.
+    List<Path> usualRunDirs = FileOperations.list(host.workingDir().resolve(Plan.RUNS));
+    List<RunFolder> runs =
+        Stream.concat(
+                folders().stream().map(this::nearestCopyOf),
+                usualRunDirs.stream().flatMap(runDir -> RunFolder.in(runDir).stream()))
+            .filter(run -> belongsTo(run, here))
+            .toList();
+    Stream<RunFolder> removed =
+        Stream.concat(runs.stream().map(RunFolder::runDir), usualRunDirs.stream())
+            .distinct()
+            .flatMap(runDir -> RunFolder.withWorkFoldersIn(runDir).stream())
+            .filter(run -> !run.exists());
+    return Stream.concat(runs.stream(), removed).distinct().toList();
+  }
+
+  /** Whether a run is inside a folder, or was submitted from inside it. */
+  static boolean belongsTo(RunFolder run, Path directory) {
+    try {
+      return FileOperations.realPath(run.runDir()).startsWith(directory)
+          || (run.exists()
+              && FileOperations.realPath(RunReader.read(run).plan().workingDir())
+                  .startsWith(directory));
+    } catch (StoreException unreadable) {
+      return false;
     }
   }
 

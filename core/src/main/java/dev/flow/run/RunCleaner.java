@@ -57,7 +57,9 @@ final class RunCleaner {
       for (RunListEntry run : lockWait.retrying(manifest::runs)) {
         boolean isCandidate =
             !run.updated().isAfter(cutoff)
-                && within.map(directory -> belongsTo(run.folder(), directory)).orElse(true);
+                && within
+                    .map(directory -> RunCatalog.belongsTo(run.folder(), directory))
+                    .orElse(true);
         Optional<String> reasonToKeep =
             isCandidate ? reasonToKeep(run.folder(), cutoff) : Optional.empty();
         reasonToKeep.ifPresent(why -> spared.put(run.folder().id().text(), why));
@@ -94,17 +96,6 @@ final class RunCleaner {
 
   private static long totalSize(List<RunFolder> runs, Map<RunFolder, Long> sizes) {
     return runs.stream().mapToLong(run -> sizes.getOrDefault(run, 0L)).sum();
-  }
-
-  private static boolean belongsTo(RunFolder run, Path directory) {
-    try {
-      return FileOperations.realPath(run.runDir()).startsWith(directory)
-          || (run.exists()
-              && FileOperations.realPath(RunReader.read(run).plan().workingDir())
-                  .startsWith(directory));
-    } catch (StoreException unreadable) {
-      return false;
-    }
   }
 
   /**

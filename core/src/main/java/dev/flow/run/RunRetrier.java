@@ -2,6 +2,7 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.label.CallReference;
 import dev.flow.internal.label.GraphLabels;
@@ -16,7 +17,9 @@ import dev.flow.internal.settings.file.SettingsLayers;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.folder.RunPlaces;
 import dev.flow.internal.submit.FlagArgumentReader;
 import dev.flow.internal.submit.RetriedCalls;
 import dev.flow.internal.submit.Rollback;
@@ -44,10 +47,12 @@ final class RunRetrier {
   // A dispatcher releases its lease a moment after it has recorded the end of its run.
   private static final Duration LEASE_RELEASE_TIMEOUT = Duration.ofSeconds(5);
   private static final String FLAGS_ADVICE =
-      "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with --same-code.";
+      "A retry keeps the run's flags. Submit again, which reuses cached results, or retry with"
+          + " --same-code.";
 
   private static final String CHANGED_FILE =
-      "%s has changed since this run was submitted, and a retry keeps the run's settings. To change one, retry with --set or --profile, or submit again, which reuses cached results.";
+      "%s has changed since this run was submitted, and a retry keeps the run's settings. To change"
+          + " one, retry with --set or --profile, or submit again, which reuses cached results.";
 
   private final Resubmission request;
   private final SettingsLayers layers;
@@ -76,11 +81,13 @@ final class RunRetrier {
     if (layers.commandLineKeys().contains(SettingKeys.WORKFLOW.name())) {
       throw new FlowException("a retry cannot change the workflow. Submit the other one instead.");
     }
-    requireOriginal();
+    requireNoOtherCopyInTheWay();
     Lease lease = acquireLease();
     try (Rollback rollback = new Rollback(lease::close)) {
-      Plan earlier = RunReader.read(folder).plan();
-      earlier.flags().values().forEach(Plan.Argument::requireIntact);
+      Plan stored = RunReader.read(folder).plan();
+      stored.flags().values().forEach(Plan.Argument::requireIntact);
+      RunRelocation relocation = RunRelocation.of(folder, stored);
+      Plan earlier = relocation.plan();
       Optional<Program> program = request.programRestrictedLike(earlier.code());
       Plan plan = retryPlan(earlier, program);
       new IneffectiveOptions(plan.settings(), plan.graph())
@@ -94,6 +101,9 @@ final class RunRetrier {
             "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
                 .formatted(plan.workingDir()));
       }
+      if (relocation.hasMoved()) {
+        recordMove(relocation);
+      }
       List<Path> newCode =
           program.map(Program::fullClassPath).orElseGet(RunRetrier::flowJarsUnlessBundled);
       return rollback.commit(
@@ -101,10 +111,20 @@ final class RunRetrier {
     }
   }
 
-  private void requireOriginal() {
-    Plan plan = RunReader.read(folder).plan();
-    CopiedRunCheck.requireOriginal(folder, plan, host.workingDir());
-    CopiedRunCheck.requireNotInCopiedProject(host.workingDir(), folder, plan);
+  private void requireNoOtherCopyInTheWay() {
+    RunRelocation relocation = RunRelocation.of(folder, RunReader.read(folder).plan());
+    relocation.original().ifPresent(CopiedRunCheck::requireEnded);
+    new RunCatalog(layers.settings(), host)
+        .otherCopyOf(folder)
+        .ifPresent(CopiedRunCheck::requireEnded);
+    CopiedRunCheck.requireNotInCopiedProject(host.workingDir(), folder, relocation.plan());
+  }
+
+  /** Saves what only the old plan knows, before the new one replaces it. */
+  private void recordMove(RunRelocation relocation) {
+    RunPlaces.recordMove(folder);
+    RunDirWrites.readFrom(folder)
+        .ifPresent(writes -> writes.withFileNames(relocation::forward).saveIn(folder));
   }
 
   /**
@@ -149,9 +169,12 @@ final class RunRetrier {
   private Plan retryPlan(Plan earlier, Optional<Program> program) {
     Graph graph = program.map(rebuilt -> rebuilt.definition().graph()).orElse(earlier.graph());
     Settings settings = earlier.settings().with(layers.overrideSettings().texts());
-    if (!earlier.runDir().equals(folder.runDir())) {
-      // The run directory has been moved, and its new location now counts as the original.
-      settings = settings.with(Map.of(SettingKeys.RUN_DIR.name(), folder.runDir().toString()));
+    if (!Files.exists(host.manifestPath(settings))) {
+      // The run may have come from another machine.
+      settings =
+          settings.with(
+              Map.of(
+                  SettingKeys.STORE_PATH.name(), host.manifestPath(layers.settings()).toString()));
     }
     SettingsLayers.check(
         layers.overrides().values(),

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.State;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
@@ -53,12 +54,14 @@ final class TaskResultReader {
   private final Task task;
   private final TaskRecord record;
   private final Settings settings;
+  private final RunRelocation relocation;
 
   TaskResultReader(RunReader reader, RunFolder folder, String task) {
     RunRecord run = reader.run();
     this.reader = reader;
     this.folder = folder;
     this.settings = run.plan().settings();
+    this.relocation = RunRelocation.of(folder, run.plan());
     this.task = TaskLookup.require(run.plan().graph(), task);
     this.record =
         run.tasks().stream()
@@ -182,7 +185,7 @@ final class TaskResultReader {
         call -> {
           if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
             json.print(first.getAndSet(false) ? "" : ",");
-            json.writeBytes(ValueTransforms.plain(success.value()).bytes());
+            json.writeBytes(ValueTransforms.plain(relocation.forward(success.value())).bytes());
           }
         });
     json.print(task.hasManyCalls() ? "]" : "");
@@ -209,7 +212,7 @@ final class TaskResultReader {
   private Value resultOf(int index) {
     if (reader.taskHistory().call(task.name(), index).map(CallRecord::outcome).orElse(null)
         instanceof AttemptOutcome.Succeeded success) {
-      return success.value();
+      return relocation.forward(success.value());
     } else if (!new CallFinder(reader, task.name()).hasCall(index)) {
       throw new FlowException(
           "%s has no call with the index %d%s. See flow status %s."
@@ -224,7 +227,7 @@ final class TaskResultReader {
 
   Value value() {
     requireSuccess();
-    return reader.valueOf(task);
+    return relocation.forward(reader.valueOf(task));
   }
 
   String preview(int length) {
@@ -237,7 +240,7 @@ final class TaskResultReader {
             .flatMap(
                 call ->
                     call.outcome() instanceof AttemptOutcome.Succeeded success
-                        ? Stream.of(success.value())
+                        ? Stream.of(relocation.forward(success.value()))
                         : Stream.empty())
             .toList();
     return ValueTransforms.preview(

@@ -3,7 +3,10 @@ package dev.flow.internal.files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * A move or copy of a run directory, alone or with its project.
@@ -16,6 +19,17 @@ public record ProjectMove(List<Folder> folders, Instant until) {
 
   /** One folder's former place, and its place now. */
   public record Folder(Path from, Path to) {}
+
+  /** The folder that holds a run directory in the way that the former project did. */
+  public static Optional<Path> projectAround(Path runDir, Path formerRunDir, Path formerProject) {
+    if (!formerRunDir.startsWith(formerProject)) {
+      return Optional.empty();
+    }
+    Path within = formerProject.relativize(formerRunDir);
+    return Stream.iterate(runDir, Objects::nonNull, Path::getParent)
+        .filter(folder -> folder.resolve(within).equals(runDir))
+        .findFirst();
+  }
 
   /** Where a file of the former place is now. Any other name is returned unchanged. */
   public String forward(String name) {

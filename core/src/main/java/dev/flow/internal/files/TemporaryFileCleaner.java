@@ -102,7 +102,7 @@ public final class TemporaryFileCleaner {
             WorkFileUsers.of(folder.run()).stream()
                 .filter(
                     user ->
-                        !user.id().equals(run.id())
+                        !FileOperations.isSameFile(user.root(), run.root())
                             && needs.computeIfAbsent(user, WorkFileUsers::needsOf).test(folder))
                 .findFirst();
     try {
@@ -125,7 +125,7 @@ public final class TemporaryFileCleaner {
   }
 
   private static String describeUser(RunFolder user) {
-    return "the run %s may need them. If it has ended, and you will not retry it, free them with flow gc --work %1$s."
+    return "the run %s may need them. If it has ended, and you will not retry it, free them with flow gc --work --include-failed."
         .formatted(user.id());
   }
 

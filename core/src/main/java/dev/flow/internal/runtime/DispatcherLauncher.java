@@ -48,7 +48,7 @@ public final class DispatcherLauncher {
               "%s belongs to another user, and its tasks must not run as you."
                   .formatted(folder.id()));
         }
-        CopiedRunCheck.requireOriginal(folder, run.plan(), host.workingDir());
+        CopiedRunCheck.requireInPlace(folder, run.plan());
         RunExecutors.check(run.plan(), host);
         AlertLauncher.unavailableReason(run.plan().settings(), run.plan().workingDir(), host)
             .ifPresent(

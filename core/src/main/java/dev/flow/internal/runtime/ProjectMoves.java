@@ -9,8 +9,6 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.function.BinaryOperator;
 import java.util.stream.Stream;
 
@@ -43,27 +41,16 @@ public final class ProjectMoves {
   }
 
   /** The run directory, and also its project if that has moved with it. */
-  public static List<ProjectMove.Folder> movedFolders(
+  private static List<ProjectMove.Folder> movedFolders(
       Path formerRunDir, Path formerProject, Path runDir, Path workingDir) {
     return Stream.concat(
             Stream.of(new ProjectMove.Folder(formerRunDir, runDir)),
-            projectAround(runDir, formerRunDir, formerProject)
+            ProjectMove.projectAround(runDir, formerRunDir, formerProject)
                 .filter(project -> hasMoved(formerProject, project, workingDir))
                 .map(project -> new ProjectMove.Folder(formerProject, project))
                 .stream())
         .distinct()
         .toList();
-  }
-
-  /** The folder that holds the run directory in the way that the former project did. */
-  private static Optional<Path> projectAround(Path runDir, Path formerRunDir, Path formerProject) {
-    if (!formerRunDir.startsWith(formerProject)) {
-      return Optional.empty();
-    }
-    Path within = formerProject.relativize(formerRunDir);
-    return Stream.iterate(runDir, Objects::nonNull, Path::getParent)
-        .filter(folder -> folder.resolve(within).equals(runDir))
-        .findFirst();
   }
 
   /** A user who still works in the former project has moved only the run directory. */

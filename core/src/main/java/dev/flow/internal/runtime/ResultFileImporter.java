@@ -147,7 +147,7 @@ final class ResultFileImporter {
     importResults(folder, plan, reader, withResults, recorder::accept);
     RunDirWrites writes = recorder.finish(hasEnded, host.warnings());
     if (!isDryRun) {
-      RunDirWriteRecorder.save(writes, folder);
+      writes.saveIn(folder);
     }
     saveProgress(
         folder,

@@ -86,7 +86,7 @@ final class RunDirManifestSync {
     RunDirWriteRecorder recorder =
         new RunDirWriteRecorder(folder, plan, host.stampRules(plan, folder), database.reader());
     ResultFileRecovery.read(folder, (report, isLocal) -> recorder.accept(report));
-    RunDirWriteRecorder.save(recorder.finish(false, database::warn), folder);
+    recorder.finish(false, database::warn).saveIn(folder);
   }
 
   /**

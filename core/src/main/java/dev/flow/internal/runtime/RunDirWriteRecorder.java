@@ -12,7 +12,6 @@ import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.settings.PublishSettings;
-import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunDirWrites;
@@ -91,13 +90,6 @@ final class RunDirWriteRecorder {
             });
     for (String task : tasksTakingRunDir) {
       reader.forEachSuccess(task, result -> usedExecutions.add(result.success().executionId()));
-    }
-  }
-
-  /** Saves a copy in the run's folder, since a file's earlier state cannot be recovered later. */
-  static void save(RunDirWrites writes, RunFolder folder) {
-    if (!writes.isEmpty() && Files.isWritable(folder.root())) {
-      FileOperations.writeAtomically(folder.writesFile(), out -> out.write(writes.toBytes()));
     }
   }
 
@@ -267,8 +259,8 @@ final class RunDirWriteRecorder {
             });
     if (scan.reachedEntryLimit()) {
       warnings.accept(
-          ("%s holds over %d files, so Flow does not watch all that tasks write there without returning them."
-                  + " Choose a run directory of its own.")
+          ("%s holds over %d files, so Flow does not watch all that tasks write there without"
+                  + " returning them. Choose a run directory of its own.")
               .formatted(rules.runDir(), RunDirScanner.MAX_ENTRIES));
     }
     // Flow itself may have published a file while a call ran.

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -36,6 +37,14 @@ public record Settings(Map<String, String> texts) {
           merged.put(name, text);
         });
     return new Settings(merged);
+  }
+
+  /** These settings with a function applied to each of their paths. */
+  public Settings withPaths(UnaryOperator<String> change) {
+    Map<String, String> changed = new TreeMap<>(texts);
+    changed.replaceAll(
+        (name, text) -> SettingsSection.declaration(name).type().mapPaths(text, change));
+    return new Settings(changed);
   }
 
   public <T> Optional<T> find(SettingKey<T> key) {

@@ -39,6 +39,12 @@ public record Plan(
         .orElseGet(() -> workingDir.resolve(RUNS).resolve(graph.name()));
   }
 
+  /** The paths at which the workflow's source file may be in its project. */
+  public List<Path> possibleSourceFiles() {
+    String file = code.definition().replace('.', '/').replaceFirst("Flow$", ".java");
+    return List.of(workingDir.resolve(file), workingDir.resolve("src/main/java").resolve(file));
+  }
+
   /**
    * The workflow's compiled code.
    *

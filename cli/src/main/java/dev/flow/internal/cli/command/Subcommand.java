@@ -24,6 +24,7 @@ enum Subcommand {
   REPORT,
   CONFIG,
   DOCTOR,
+  DU,
   GC,
   COMPLETION;
 
@@ -63,6 +64,7 @@ enum Subcommand {
       case REPORT -> new ReportCommand(context);
       case CONFIG -> new ConfigCommand(context);
       case DOCTOR -> new DoctorCommand(context);
+      case DU -> new DuCommand(context);
       case GC -> new GcCommand(context);
       case COMPLETION -> new CompletionCommand(context);
     };

@@ -5,6 +5,7 @@ import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.FileProblemsAndWrites;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.store.ChecksummedFields;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
@@ -158,6 +159,13 @@ public record RunDirWrites(
             .list(executions, RunDirWrites::write)
             .list(failures, (out, failure) -> write(out.text(failure.task()), failure.period()))
             .list(usedResults, FieldWriter::digest));
+  }
+
+  /** Saves a copy in the run's folder, since a file's earlier state cannot be recovered later. */
+  public void saveIn(RunFolder folder) {
+    if (!isEmpty() && Files.isWritable(folder.root())) {
+      FileOperations.writeAtomically(folder.writesFile(), out -> out.write(toBytes()));
+    }
   }
 
   /** Reads the copy in a run's folder; empty if it is missing or damaged. */

@@ -29,6 +29,17 @@ public record RunFolder(Path runDir, RunId id) {
         .toList();
   }
 
+  /**
+   * The runs with work folders that this user may change, including those of which nothing else is
+   * left.
+   */
+  public static List<RunFolder> withWorkFoldersIn(Path runDir) {
+    return FileOperations.list(runDir.resolve(STATE_FOLDER)).stream()
+        .map(root -> new RunFolder(runDir, new RunId(FileOperations.name(root))))
+        .filter(run -> Files.isDirectory(run.work()) && Files.isWritable(run.work()))
+        .toList();
+  }
+
   /** The run whose {@link #root()} this is. */
   public static Optional<RunFolder> at(Path root) {
     return Optional.ofNullable(root.getParent())

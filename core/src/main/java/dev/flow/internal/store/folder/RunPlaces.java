@@ -52,6 +52,14 @@ public record RunPlaces(String runDir, List<Former> former) {
     }
   }
 
+  /** Records the place that a moved run's plan names. Call this before that plan is replaced. */
+  public static void recordMove(RunFolder run) {
+    List<Former> former =
+        new ArrayList<>(FILE.read(run.placesFile()).map(RunPlaces::former).orElse(List.of()));
+    placeOfPlan(run).filter(place -> !former.contains(place)).ifPresent(former::add);
+    FILE.writeAtomically(run.placesFile(), new RunPlaces(run.runDir().toString(), former));
+  }
+
   /** Records that a run has just been made where it is. */
   public static void recordNewRun(RunFolder run) {
     FILE.writeAtomically(run.placesFile(), new RunPlaces(run.runDir().toString(), List.of()));

@@ -54,6 +54,11 @@ public record WorkFolder(RunFolder run, String task, String name) {
     return run.id().text() + "/" + task + "/" + name;
   }
 
+  /** The id of the run in a folder's {@link #id}. */
+  public static String runIdIn(String id) {
+    return id.substring(0, id.indexOf('/'));
+  }
+
   /** Whether several attempts share the folder, as {@code ctx.checkpointDir()}. */
   public boolean isCheckpoint() {
     return name.contains(CHECKPOINT_MARK);
