@@ -217,9 +217,13 @@ abstract class ExecutorContract {
     assertThat(List.of(aligned.get("total").asInt(), aligned.get("cached").asInt()))
         .containsExactly(3, 2);
 
-    assertThat(project.lines("calls/variants.vcf").stream().filter(line -> !line.startsWith("#")))
+    assertThat(
+            project.lines("calls/results/variants.vcf").stream()
+                .filter(line -> !line.startsWith("#")))
         .isNotEmpty()
         .isEqualTo(bash.finish().expect(0).out().lines().toList());
+    assertThat(project.path("calls/results/bam").toFile().list())
+        .containsExactlyInAnyOrder("reads_1.bam", "reads_2.bam", "longreads.bam");
     assertThat(project.flow("result", "last", "call").out())
         .contains("\"records\":171", "{\"reads_1\":9643,\"reads_2\":9651,\"longreads\":5850}");
   }

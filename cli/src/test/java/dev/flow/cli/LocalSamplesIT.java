@@ -19,5 +19,6 @@ class LocalSamplesIT extends SamplesContract {
         .extracting(task -> run.task(task).get("state").asText())
         .containsOnly("SKIPPED");
     assertSomaticVariantsAsInBash();
+    assertSomaticIntermediatesAreGone();
   }
 }

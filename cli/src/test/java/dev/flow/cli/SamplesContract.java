@@ -4,8 +4,12 @@ import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -73,17 +77,29 @@ abstract class SamplesContract {
           "P3T.vcf.gz", List.of("3300", "7300"));
 
   private static final String RUN_DIR = "flow";
+  private static final String RESULTS_DIR = RUN_DIR + "/results";
   private static final String BASH_DIR = "bash";
 
   @RegisterExtension final Project project = new Project();
 
   @Test
-  void somaticFinishesTheOtherPatientsAndARetryExecutesOnlyWhatAMendedLaneNeeds() throws Exception {
+  void somaticPublishesFreesAndExecutesOnlyWhatAMendedOrAddedLaneNeeds() throws Exception {
     makeCohort();
     runInBash(SOMATIC_IN_BASH, "bwa", "trim");
     for (String program : List.of("fastp", "bwa", "samtools", "bcftools")) {
       project.intercept(program, "echo ${0##*/} $1 >>$WORK/executed; real \"$@\"");
     }
+
+    aBrokenLaneHoldsUpOnlyItsPatientAndARetryExecutesOnlyWhatItNeeds();
+    assertSomaticResultsArePublished();
+    assertSomaticIntermediatesAreGone();
+    theSameSubmitExecutesNothing();
+    anAddedLaneExecutesOnlyTheCallsOfItsSample();
+    assertSomaticIntermediatesAreGone();
+  }
+
+  private void aBrokenLaneHoldsUpOnlyItsPatientAndARetryExecutesOnlyWhatItNeeds()
+      throws IOException {
     Path lane = project.path("cohort/P3T-L2.fq.gz");
     byte[] reads = Files.readAllBytes(lane);
     Files.writeString(lane, "not gzip");
@@ -92,27 +108,89 @@ abstract class SamplesContract {
 
     assertThat(broken.task("trim").get("failed").asInt()).isEqualTo(1);
     Map<String, List<String>> expected = variantsIn(BASH_DIR);
-    assertThat(variantsIn(RUN_DIR))
+    assertThat(fileNamesIn(RUN_DIR))
+        .as("the alignment of the broken sample's other lane is kept for the retry")
+        .containsOnlyOnce("lane.bam");
+    assertThat(variantsIn(RESULTS_DIR))
         .containsOnlyKeys("P1T.vcf.gz", "P2T.vcf.gz", "P2R.vcf.gz")
         .allSatisfy((file, records) -> assertThat(records).isEqualTo(expected.get(file)));
 
     Files.write(lane, reads);
-    // One lane, its sample, two regions and one tumour.
     assertThat(project.executedBy("retry", "last", "--wait"))
-        .containsExactlyInAnyOrder(
-            "fastp --cut_tail",
-            "bwa mem",
-            "samtools sort",
-            "samtools merge",
-            "samtools index",
-            "bcftools mpileup",
-            "bcftools call",
-            "bcftools view",
-            "bcftools mpileup",
-            "bcftools call",
-            "bcftools view",
-            "bcftools concat");
+        .containsExactlyInAnyOrderElementsOf(commandsOfATumour(1));
     assertSomaticVariantsAsInBash();
+  }
+
+  private void theSameSubmitExecutesNothing() {
+    submitSomatic().expect(0);
+
+    assertThat(project.takeExecuted()).isEmpty();
+  }
+
+  private void anAddedLaneExecutesOnlyTheCallsOfItsSample() throws IOException {
+    Map<String, List<String>> before = variantsIn(RESULTS_DIR);
+    Files.copy(project.path("cohort/P2R-L1.fq.gz"), project.path("cohort/P2R-L2.fq.gz"));
+    Files.writeString(
+        project.path("cohort/lanes.csv"),
+        "P2,P2R,TUMOUR,L2,P2R-L2.fq.gz\n",
+        StandardOpenOption.APPEND);
+
+    submitSomatic().expect(0);
+
+    // The new lane, and the sample's first lane, whose files were freed. Not the patient's normal.
+    assertThat(project.takeExecuted()).containsExactlyInAnyOrderElementsOf(commandsOfATumour(2));
+    assertThat(project.path(RESULTS_DIR + "/qc/P2R/L2/fastp.html")).isNotEmptyFile();
+    assertThat(linesOf("samtools", "view", "-c", RESULTS_DIR + "/P2/P2R.bam"))
+        .containsExactly("3000");
+    assertThat(variantsIn(RESULTS_DIR))
+        .containsOnlyKeys(before.keySet())
+        .allSatisfy(
+            (file, records) ->
+                assertThat(records.equals(before.get(file)))
+                    .as("%s is unchanged", file)
+                    .isEqualTo(!file.equals("P2R.vcf.gz")));
+  }
+
+  /** The commands for some lanes, their sample, two regions and one tumour. */
+  private static List<String> commandsOfATumour(int lanes) {
+    List<String> commands =
+        new ArrayList<>(List.of("samtools merge", "samtools index", "bcftools concat"));
+    Collections.nCopies(lanes, List.of("fastp --cut_tail", "bwa mem", "samtools sort"))
+        .forEach(commands::addAll);
+    Collections.nCopies(2, List.of("bcftools mpileup", "bcftools call", "bcftools view"))
+        .forEach(commands::addAll);
+    return commands;
+  }
+
+  private void assertSomaticResultsArePublished() {
+    String expected =
+        """
+        printf '%s\\n' {P1/P1{N,T},P2/P2{N,T,R},P3/P3{N,T}}.bam{,.bai} {P1/P1T,P2/P2{T,R},P3/P3T}.vcf.gz \
+          qc/{P1N,P1T,P2T,P3T}/L{1,2}/fastp.html qc/{P2N,P2R,P3N}/L1/fastp.html
+        """;
+    assertThat(
+            linesOf(
+                "find",
+                RESULTS_DIR,
+                "-name",
+                ".flow",
+                "-prune",
+                "-o",
+                "-type",
+                "f",
+                "-printf",
+                "%P\n"))
+        .containsExactlyInAnyOrderElementsOf(linesOf("bash", "-c", expected));
+  }
+
+  void assertSomaticIntermediatesAreGone() {
+    assertThat(fileNamesIn(RUN_DIR))
+        .contains("somatic.vcf.gz")
+        .doesNotContain("trimmed.fq.gz", "lane.bam", "shard.bcf");
+  }
+
+  private List<String> fileNamesIn(String folder) {
+    return linesOf("find", folder, "-type", "f", "-printf", "%f\n");
   }
 
   @Test
@@ -122,10 +200,11 @@ abstract class SamplesContract {
 
     submit("Climate", Stream.of()).expect(0);
 
-    assertThat(warmingIn(RUN_DIR))
+    assertThat(warmingIn(RESULTS_DIR))
         .containsOnlyKeys("SSP126.nc", "SSP585.nc")
         .allSatisfy((file, cells) -> assertThat(cells).hasSize(2 * 36 * 18))
         .isEqualTo(warmingIn(BASH_DIR));
+    assertThat(fileNamesIn(RUN_DIR)).contains("tas.nc").doesNotContain("anomaly.nc", "ensemble.nc");
   }
 
   void makeCohort() {
@@ -160,7 +239,7 @@ abstract class SamplesContract {
   }
 
   void assertSomaticVariantsAsInBash() {
-    assertThat(variantsIn(RUN_DIR))
+    assertThat(variantsIn(RESULTS_DIR))
         .containsOnlyKeys(SOMATIC_POSITIONS.keySet())
         .isEqualTo(variantsIn(BASH_DIR))
         .allSatisfy(

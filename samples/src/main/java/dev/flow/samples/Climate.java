@@ -5,7 +5,9 @@ import dev.flow.Context;
 import dev.flow.Each;
 import dev.flow.Param;
 import dev.flow.Result;
-import dev.flow.data.Label;
+import dev.flow.Workflow;
+import dev.flow.data.Publish;
+import dev.flow.data.Temporary;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -14,6 +16,7 @@ import java.util.List;
  * data: the models are toys. No label is declared, because a call is labelled with the values that
  * it is fanned over, here {@code model}, {@code scenario} and {@code year}.
  */
+@Workflow(inWorkDir = true)
 public class Climate {
   private static final String MODELS = "MILD,MIDDLE,HOT";
 
@@ -75,54 +78,48 @@ public class Climate {
   /** Averages each model's past. */
   @Array
   Path baseline(@Result(value = "historical", groupBy = "model") List<Path> years, Context ctx) {
-    Path mean = ctx.workDir().resolve("baseline.nc");
-    ctx.shell("cdo -timmean -mergetime {} {}", years, mean);
-    return mean;
+    ctx.shell("cdo -timmean -mergetime {} baseline.nc", years);
+    return ctx.output("baseline.nc");
   }
 
   /** Subtracts from each projection the baseline of the same model. */
   @Array
+  @Temporary
   Path anomaly(
       @Result("projection") Path projection,
       @Result(value = "baseline", joinBy = "model") Path baseline,
       Context ctx) {
-    Path anomaly = ctx.workDir().resolve("anomaly.nc");
-    ctx.shell("cdo sub {} {} {}", projection, baseline, anomaly);
-    return anomaly;
+    ctx.shell("cdo sub {} {} anomaly.nc", projection, baseline);
+    return ctx.output("anomaly.nc");
   }
 
   /** Averages over the models, which is the label that the groups leave out. */
   @Array
+  @Temporary
   Path ensemble(
       @Result(value = "anomaly", groupBy = "scenario,year") List<Path> models, Context ctx) {
-    Path mean = ctx.workDir().resolve("ensemble.nc");
-    ctx.shell("cdo -O ensmean {} {}", models, mean);
-    return mean;
+    ctx.shell("cdo ensmean {} ensemble.nc", models);
+    return ctx.output("ensemble.nc");
   }
 
   /** Makes one file for each scenario, with a map of the warming in each year. */
   @Array
-  Path warming(
-      @Result(value = "ensemble", groupBy = "scenario") List<Path> years,
-      @Label Scenario scenario,
-      Context ctx) {
-    Path series = ctx.workDir().resolve(scenario + ".nc");
-    ctx.shell("cdo -O mergetime {} {}", years, series);
-    return series;
+  @Publish(value = ".", as = "{scenario}.nc")
+  Path warming(@Result(value = "ensemble", groupBy = "scenario") List<Path> years, Context ctx) {
+    ctx.shell("cdo mergetime {} warming.nc", years);
+    return ctx.output("warming.nc");
   }
 
   /** Writes a map of temperatures, in which mountains are cold and the poles warm fastest. */
   private static Path simulate(Model model, int year, double kelvinPerYear, Context ctx) {
-    Path map = ctx.workDir().resolve("tas.nc");
     ctx.shell(
         """
         cdo -f nc -settaxis,{}-07-01,00:00:00 -addc,{} \
-          -expr,'tas=288-0.0065*max(topo,0)+(1+abs(clat(topo))/90)*('{}')' -topo,r36x18 {}
+          -expr,'tas=288-0.0065*max(topo,0)+(1+abs(clat(topo))/90)*('{}')' -topo,r36x18 tas.nc
         """,
         year,
         model.bias,
-        model.sensitivity * kelvinPerYear * (year - 2000),
-        map);
-    return map;
+        model.sensitivity * kelvinPerYear * (year - 2000));
+    return ctx.output("tas.nc");
   }
 }

@@ -6,7 +6,10 @@ import dev.flow.Each;
 import dev.flow.Job;
 import dev.flow.Param;
 import dev.flow.Result;
+import dev.flow.Workflow;
 import dev.flow.data.Label;
+import dev.flow.data.Publish;
+import dev.flow.data.Temporary;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,10 +27,8 @@ import java.util.Optional;
  *     --reference cohort/reference.fa --intervals cohort/regions.txt
  * </pre>
  */
+@Workflow(inWorkDir = true)
 public class Somatic {
-  private static final String FASTA = "genome.fa";
-  private static final String INDEX = "genome";
-
   enum Aligner {
     BWA,
     BOWTIE2
@@ -46,20 +47,21 @@ public class Somatic {
       @Label String lane,
       Path reads) {}
 
-  record Trimmed(Path reads, Path report) {}
+  record Fasta(Path file, Path index) {}
+
+  record Trimmed(@Temporary Path reads, @Publish("qc/{sample}/{lane}") Path report) {}
 
   record Bam(Path file, Path index) {}
 
   /**
-   * Returns a whole folder, so that losing any file of the index reruns this task.
+   * Returns the index too, so that losing either file reruns this task.
    *
    * @param reference the genome, as FASTA, gzipped or not
    */
   @Job
-  Path genome(Path reference, Context ctx) {
-    Path fasta = ctx.workDir().resolve(FASTA);
-    ctx.shell("gzip -cdf {} > {} && samtools faidx {}", reference, fasta, fasta);
-    return ctx.workDir();
+  Fasta genome(Path reference, Context ctx) {
+    ctx.shell("gzip -cdf {} > genome.fa && samtools faidx genome.fa", reference);
+    return new Fasta(ctx.output("genome.fa"), ctx.output("genome.fa.fai"));
   }
 
   /**
@@ -81,73 +83,71 @@ public class Somatic {
   @Array
   @Job(when = "!skipTrimming")
   Trimmed trim(@Each @Param(name = "lanes") Lane lane, boolean skipTrimming, Context ctx) {
-    Path dir = ctx.workDir();
-    Trimmed out = new Trimmed(dir.resolve("trimmed.fq.gz"), dir.resolve("fastp.json"));
     ctx.shell(
-        "fastp --cut_tail --dont_eval_duplication -w {} -i {} -o {} -j {} -h /dev/null",
+        "fastp --cut_tail --dont_eval_duplication -w {} -i {} -o trimmed.fq.gz",
         ctx.cpus(),
-        lane.reads(),
-        out.reads(),
-        out.report());
-    return out;
+        lane.reads());
+    return new Trimmed(ctx.output("trimmed.fq.gz"), ctx.output("fastp.html"));
   }
 
   /**
-   * When this task is off, so is {@link #bwa}, which needs it.
+   * Returns the prefix of the index's files. When this task is off, so is {@link #bwa}.
    *
    * @param aligner the program that aligns the reads
    */
   @Job(when = "aligner=BWA")
   Path bwaIndex(
-      @Result("genome") Path genome, @Param(defaultValue = "BWA") Aligner aligner, Context ctx) {
-    ctx.shell("bwa index -p {} {}", ctx.workDir().resolve(INDEX), genome.resolve(FASTA));
-    return ctx.workDir();
+      @Result("genome") Fasta genome, @Param(defaultValue = "BWA") Aligner aligner, Context ctx) {
+    ctx.shell("bwa index -p genome {}", genome.file());
+    return ctx.output("genome");
   }
 
   @Array
+  @Temporary
   Path bwa(
       @Each @Param(name = "lanes") Lane lane,
       @Result(value = "trim", joinBy = "sample,lane") Optional<Trimmed> trimmed,
       @Result("bwaIndex") Path index,
       Context ctx) {
-    Path bam = ctx.workDir().resolve("lane.bam");
     ctx.shell(
-        "bwa mem -t {} -R {} {} {} | samtools sort -o {}",
+        "bwa mem -t {} -R {} {} {} | samtools sort -o lane.bam",
         ctx.cpus(),
         "@RG\\tID:" + lane.sample() + "." + lane.lane() + "\\tSM:" + lane.sample(),
-        index.resolve(INDEX),
-        trimmed.map(Trimmed::reads).orElse(lane.reads()),
-        bam);
-    return bam;
+        index,
+        trimmed.map(Trimmed::reads).orElse(lane.reads()));
+    return ctx.output("lane.bam");
   }
 
   @Job(when = "aligner=BOWTIE2")
   Path bowtie2Index(
-      @Result("genome") Path genome, @Param(defaultValue = "BWA") Aligner aligner, Context ctx) {
-    ctx.shell("bowtie2-build -q {} {}", genome.resolve(FASTA), ctx.workDir().resolve(INDEX));
-    return ctx.workDir();
+      @Result("genome") Fasta genome, @Param(defaultValue = "BWA") Aligner aligner, Context ctx) {
+    ctx.shell("bowtie2-build -q {} genome", genome.file());
+    return ctx.output("genome");
   }
 
   @Array
+  @Temporary
   Path bowtie2(
       @Each @Param(name = "lanes") Lane lane,
       @Result(value = "trim", joinBy = "sample,lane") Optional<Trimmed> trimmed,
       @Result("bowtie2Index") Path index,
       Context ctx) {
-    Path bam = ctx.workDir().resolve("lane.bam");
     ctx.shell(
-        "bowtie2 -p {} --rg-id {} --rg SM:{} -x {} -U {} | samtools sort -o {}",
+        "bowtie2 -p {} --rg-id {} --rg SM:{} -x {} -U {} | samtools sort -o lane.bam",
         ctx.cpus(),
         lane.sample() + "." + lane.lane(),
         lane.sample(),
-        index.resolve(INDEX),
-        trimmed.map(Trimmed::reads).orElse(lane.reads()),
-        bam);
-    return bam;
+        index,
+        trimmed.map(Trimmed::reads).orElse(lane.reads()));
+    return ctx.output("lane.bam");
   }
 
-  /** Starts for a sample as soon as its own lanes are aligned, by whichever aligner is on. */
+  /**
+   * Starts for a sample as soon as its own lanes are aligned, by whichever aligner is on. The BAM
+   * is not temporary, or a new lane of a tumour would have its normal aligned again.
+   */
   @Array
+  @Publish("{patient}")
   Bam merge(
       @Result(
               value = {"bwa", "bowtie2"},
@@ -155,42 +155,37 @@ public class Somatic {
           List<Path> lanes,
       @Label String sample,
       Context ctx) {
-    Path dir = ctx.workDir();
-    Bam out = new Bam(dir.resolve(sample + ".bam"), dir.resolve(sample + ".bam.bai"));
-    ctx.shell("samtools merge -f {} {} && samtools index {}", out.file(), lanes, out.file());
+    Bam out = new Bam(ctx.output(sample + ".bam"), ctx.output(sample + ".bam.bai"));
+    ctx.shell("samtools merge {} {} && samtools index {}", out.file(), lanes, out.file());
     return out;
   }
 
   /** Has a call for each tumour and region, which also gets the normal of the same patient. */
   @Array(cross = true)
+  @Temporary
   Path call(
       @Result(value = "merge", where = "status=TUMOUR") Bam tumour,
       @Result("regions") String region,
       @Result(value = "merge", where = "status=NORMAL", joinBy = "patient") Bam normal,
-      @Result("genome") Path genome,
+      @Result("genome") Fasta genome,
       Context ctx) {
-    Path shard = ctx.workDir().resolve("shard.bcf");
     ctx.shell(
         """
         bcftools mpileup -f {} -r {} {} {} | bcftools call -mv --ploidy 1 |
-          bcftools view -i 'GT[0]="alt" && GT[1]="ref"' -Ob -o {}
+          bcftools view -i 'GT[0]="alt" && GT[1]="ref"' -Ob -o shard.bcf
         """,
-        genome.resolve(FASTA),
+        genome.file(),
         region,
         tumour.file(),
-        normal.file(),
-        shard);
-    return shard;
+        normal.file());
+    return ctx.output("shard.bcf");
   }
 
   /** Puts the regions of each tumour together again, in their order. */
   @Array
-  Path concat(
-      @Result(value = "call", groupBy = "patient,sample") List<Path> shards,
-      @Label String sample,
-      Context ctx) {
-    Path vcf = ctx.workDir().resolve(sample + ".vcf.gz");
-    ctx.shell("bcftools concat -Oz -o {} {}", vcf, shards);
-    return vcf;
+  @Publish(value = "{patient}", as = "{sample}.vcf.gz")
+  Path concat(@Result(value = "call", groupBy = "patient,sample") List<Path> shards, Context ctx) {
+    ctx.shell("bcftools concat -Oz -o somatic.vcf.gz {}", shards);
+    return ctx.output("somatic.vcf.gz");
   }
 }

@@ -6,7 +6,9 @@ import dev.flow.Each;
 import dev.flow.Job;
 import dev.flow.Param;
 import dev.flow.Result;
-import dev.flow.RunDir;
+import dev.flow.Workflow;
+import dev.flow.data.Label;
+import dev.flow.data.Publish;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -17,17 +19,18 @@ import java.util.Map;
  * and a sheet such as {@code samples/lambda.csv}. That one and the default reference are the lambda
  * phage data of Debian's bowtie2-examples.
  */
+@Workflow(inWorkDir = true)
 public class VariantCalling {
   private static final String REFERENCE =
       "/usr/share/doc/bowtie2/examples/reference/lambda_virus.fa.gz";
-  private static final String FASTA = "reference.fa";
 
   /** A row of the sheet, whose reads are a FASTQ file. */
-  record Sample(String id, Path reads) {}
+  record Sample(@Label String id, Path reads) {}
 
-  record Alignment(String sample, Path bam, long primaryMapped) {}
+  record Alignment(
+      String sample, @Publish(value = "bam", as = "{id}.bam") Path bam, long primaryMapped) {}
 
-  record Variants(Path vcf, long records, Map<String, Long> primaryMapped) {}
+  record Variants(@Publish(".") Path vcf, long records, Map<String, Long> primaryMapped) {}
 
   /**
    * Returns the whole folder, so that losing any file of the index reruns this task.
@@ -36,9 +39,7 @@ public class VariantCalling {
    */
   @Job(time = "30m", mem = "1G")
   Path index(@Param(defaultValue = REFERENCE) Path reference, Context ctx) {
-    Path fasta = ctx.workDir().resolve(FASTA);
-    ctx.shell("gzip -cdf {} > {}", reference, fasta);
-    ctx.shell("bwa index {} && samtools faidx {}", fasta, fasta);
+    ctx.shell("gzip -cdf {} > ref.fa && bwa index ref.fa && samtools faidx ref.fa", reference);
     return ctx.workDir();
   }
 
@@ -51,35 +52,27 @@ public class VariantCalling {
   @Job(time = "1h", mem = "1G")
   Alignment align(
       @Result("index") Path index, @Each @Param(name = "samples") Sample sample, Context ctx) {
-    Path bam = ctx.workDir().resolve("sorted.bam");
-    String readGroup = "@RG\\tID:" + sample.id() + "\\tSM:" + sample.id();
     ctx.shell(
-        "bwa mem -t {} -R {} {} {} | samtools sort -o {}",
+        "bwa mem -t {} -R {} {}/ref.fa {} | samtools sort -o sorted.bam",
         ctx.cpus(),
-        readGroup,
-        index.resolve(FASTA),
-        sample.reads(),
-        bam);
+        "@RG\\tID:" + sample.id() + "\\tSM:" + sample.id(),
+        index,
+        sample.reads());
     // 0x904 leaves out unmapped, secondary and supplementary records.
-    String mapped = ctx.shellOutput("samtools view -c -F 0x904 {}", bam);
-    return new Alignment(sample.id(), bam, Long.parseLong(mapped));
+    String mapped = ctx.shellOutput("samtools view -c -F 0x904 sorted.bam");
+    return new Alignment(sample.id(), ctx.output("sorted.bam"), Long.parseLong(mapped));
   }
 
   @Job(time = "1h", mem = "1G")
   Variants call(
-      @Result("index") Path index,
-      @Result("align") List<Alignment> alignments,
-      @RunDir Path dir,
-      Context ctx) {
-    Path vcf = dir.resolve("variants.vcf");
+      @Result("index") Path index, @Result("align") List<Alignment> alignments, Context ctx) {
     ctx.shell(
-        "bcftools mpileup -f {} {} | bcftools call -mv --ploidy 1 -o {}",
-        index.resolve(FASTA),
-        alignments.stream().map(Alignment::bam).toList(),
-        vcf);
-    String records = ctx.shellOutput("bcftools view -H {} | wc -l", vcf);
+        "bcftools mpileup -f {}/ref.fa {} | bcftools call -mv --ploidy 1 -o variants.vcf",
+        index,
+        alignments.stream().map(Alignment::bam).toList());
+    String records = ctx.shellOutput("bcftools view -H variants.vcf | wc -l");
     Map<String, Long> mapped = new LinkedHashMap<>();
     alignments.forEach(alignment -> mapped.put(alignment.sample(), alignment.primaryMapped()));
-    return new Variants(vcf, Long.parseLong(records.strip()), mapped);
+    return new Variants(ctx.output("variants.vcf"), Long.parseLong(records.strip()), mapped);
   }
 }
