@@ -41,7 +41,7 @@ class InstallIT {
         .containsPattern("^flow \\d+\\.\\d+")
         .contains("square")
         .endsWith("describe\n");
-    assertThat(project.path("out/total.txt")).hasContent("14");
+    assertThat(project.path("out/results/total.txt")).hasContent("14");
     assertThat(Path.of(home, "samples/lambda.csv")).exists();
     project.write("other/A.java", LauncherIT.DETECTS_ARCHIVE);
     assertThat(project.run("bin/flow", "submit", "-w", "other").expect(0).out())
@@ -75,7 +75,7 @@ class InstallIT {
     assertThat(project.run("mvn", "--batch-mode", "-f", "app", "package").expect(0).out())
         .contains("Tests run: 2, Failures: 0, Errors: 0, Skipped: 0");
     project.run(flow, "submit", "-w", "app", "--run-dir", "a", "--count", "2").expect(0);
-    assertThat(project.path("a/total.txt")).hasContent("5");
+    assertThat(project.path("a/results/total.txt")).hasContent("5");
 
     project.run("mv", "app/target/pipeline.jar", ".").expect(0);
     project.run("rm", "-r", "app", "../the tool").expect(0);
@@ -90,6 +90,6 @@ class InstallIT {
             "--count",
             "4")
         .expect(0);
-    assertThat(project.path("b/total.txt")).hasContent("30");
+    assertThat(project.path("b/results/total.txt")).hasContent("30");
   }
 }
