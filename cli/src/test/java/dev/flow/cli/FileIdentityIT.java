@@ -51,6 +51,39 @@ class FileIdentityIT {
   }
 
   @Test
+  void aCallerRestsOnTheFolderThatItsChildWritesInto() {
+    project.workflow(
+        """
+        @Job Path make(Context ctx) throws Exception { return Files.writeString(ctx.workDir().resolve("a"), "a"); }
+        @Job Call<Integer> returns(@Result("make") Path file, Context ctx) { return ctx.submit(WTasks.index(file, "b")); }
+        @Job int waits(@Result("make") Path file, Context ctx) { return ctx.call(WTasks.index(file, "c")); }
+        @OnDemand int index(Path file, String name) throws Exception { Files.writeString(file.resolveSibling(name), ""); return 1; }
+        """);
+    project.submit("local.workers=1").expect(0);
+
+    project.flow("submit", "--force-tasks", "make", "--set", "local.workers=1").expect(0);
+
+    Path file = Path.of(CommandResult.parse(project.result("make")).asText());
+    assertThat(file.getParent().toFile().list()).containsExactlyInAnyOrder("a", "b", "c");
+  }
+
+  @Test
+  void aTextThatNamesTheFormerPlaceIsMadeAgainAfterAMove() {
+    project.workflow(
+        "@Job String place(Path folder) { Probe.ran(\"place\"); return folder.toAbsolutePath().getParent().toString(); }");
+    project.write("in/a", "");
+    project.flow("submit", "--folder", "in").expect(0);
+    project.takeExecuted();
+    project.run("cp", "-a", ".", "../work-copy").expect(0);
+
+    for (int round = 0; round < 2; round++) {
+      assertThat(inFolder("work-copy", "submit", "--folder", "in").expect(0).out())
+          .contains("/work-copy");
+      assertThat(project.lines("../work-copy/executed")).containsExactly("place");
+    }
+  }
+
+  @Test
   void aLargeFileThatWasDeletedAndComesOutTheSameRerunsNothingElse() throws IOException {
     project.workflow(
         """

@@ -173,6 +173,8 @@ class FreeWorkFoldersIT {
     assertThat(project.executedBy(SUBMIT)).isEmpty();
     assertThat(project.executedBy("submit", "--sample", "A", "--mode", "y"))
         .containsExactly("alignA", "callA");
+    // A released result counts its input by path, and that input has been made again elsewhere.
+    assertThat(project.executedBy(SUBMIT)).containsExactly("callA");
     assertThat(project.executedBy(SUBMIT)).isEmpty();
   }
 

@@ -9,6 +9,8 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Tests that temporary files are freed, keep the cache, and are made again when a call needs them.
@@ -160,6 +162,67 @@ class TemporaryFilesIT {
                 .get("cached")
                 .asInt())
         .isOne();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {20, 200})
+  void thePartsOfOneCallAreFreedWhileOthersAreStillRead(int count) {
+    project.workflow(
+        """
+        @Job @dev.flow.data.Temporary List<Path> split(int count, Context ctx) throws Exception {
+          List<Path> parts = new ArrayList<>();
+          for (int i = 0; i < count; i++) { parts.add(Files.writeString(ctx.output("part." + i), "" + i)); }
+          return parts;
+        }
+        @Array String read(@Result("split") Path part, Context ctx) throws Exception {
+          // The second call outlasts the freeing of the first part.
+          while (part.endsWith("part.1") && Files.exists(part.resolveSibling("part.0"))) { Thread.sleep(10); }
+          return Files.readString(part);
+        }
+        """);
+
+    assertThat(
+            project
+                .flow("submit", "--count", "" + count, "--set", "local.workers=2")
+                .expect(0)
+                .err())
+        .doesNotContain("kept");
+
+    Path part = Path.of(CommandResult.parse(project.result("split")).get(0).asText());
+    assertThat(part.getParent().toFile().list()).containsExactly(".flow-freed");
+  }
+
+  @Test
+  void aFileThatACallWasGivenIsNotItsOwnToFree() {
+    project.workflow(
+        """
+        @Job @dev.flow.data.Temporary Path step(Optional<Path> given, Context ctx) throws Exception {
+          return given.isPresent() ? given.get() : Files.writeString(ctx.output("a"), "a");
+        }
+        """);
+    project.submit("files.keep_temporary=true").expect(0);
+    String file = CommandResult.parse(project.result("step")).asText();
+
+    project.flow("submit", "--given", file).expect(0);
+
+    assertThat(Path.of(file)).hasContent("a");
+  }
+
+  @Test
+  void aReleasedResultThatLinksToItsInputKeepsIt() {
+    project.workflow(
+        """
+        @Job Path source(Context ctx) throws Exception { return Files.writeString(ctx.workDir().resolve("s"), "s"); }
+        @Job Path link(@Result("source") Path source, Context ctx) throws Exception { Probe.ran("link"); return Files.createSymbolicLink(ctx.workDir().resolve("l"), source); }
+        """);
+    new ReleasedFlow(project).flow("submit").expect(0);
+    project.takeExecuted();
+    project.edit("W.java", "@Job Path source", "@Job @dev.flow.data.Temporary Path source");
+
+    assertThat(project.executedBy("submit")).isEmpty();
+    assertThat(project.executedBy("submit")).isEmpty();
+
+    assertThat(Path.of(CommandResult.parse(project.result("link")).asText())).hasContent("s");
   }
 
   @Test

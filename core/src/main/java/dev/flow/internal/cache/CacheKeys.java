@@ -128,7 +128,7 @@ public final class CacheKeys {
   }
 
   /** The files among a call's arguments that count in its key. */
-  List<FileRef> files(List<Value> fanned) {
+  public List<FileRef> files(List<Value> fanned) {
     return Stream.concat(sharedFiles.stream(), fannedFiles(fanned).stream()).toList();
   }
 

@@ -7,6 +7,7 @@ import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -51,7 +52,7 @@ final class StoredResultCheck {
     }
     CallKey key = stored.foundBy().target().orElse(stored.foundBy());
     boolean isUpgraded = false;
-    if (ValueTransforms.hasFiles(result.value())) {
+    if (ValueTransforms.hasFiles(result.value()) || !sources.resultFiles().moves().isEmpty()) {
       Verification files =
           sources
               .resultFiles()
@@ -78,7 +79,7 @@ final class StoredResultCheck {
     if (rejectionReason.isPresent()) {
       return CacheLookup.Miss.because(rejectionReason.get());
     }
-    ReuseConditions conditions = key.conditions().withPlaces(result.conditions().places());
+    ReuseConditions conditions = key.conditions().withPlaces(placesOf(result, key));
     if (!(conditions.isEmpty() || conditions.equals(result.conditions()))) {
       result = result.withConditions(conditions);
       isUpgraded = true;
@@ -91,6 +92,21 @@ final class StoredResultCheck {
     return verifies && stored.usesVerifyMethod() && task.caching().verified()
         ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
         : new CacheLookup.Hit(result, isUpgraded);
+  }
+
+  /**
+   * Flow's first release did not record places, so a result of it may show them only by its value.
+   */
+  private static Optional<Digest> placesOf(AttemptOutcome.Succeeded result, CallKey key) {
+    Optional<Digest> stored = result.conditions().places();
+    if (stored.isPresent() || !ValueTransforms.hasFiles(result.value())) {
+      return stored;
+    }
+    List<FileRef> inputs = key.keys().files(key.fanned());
+    return inputs.stream().allMatch(file -> file.identity().isEmpty())
+            && ArgumentPlaces.pointsIntoFoldersOf(inputs, result.value())
+        ? Optional.of(ArgumentPlaces.digestOf(inputs))
+        : stored;
   }
 
   /** A result that passes an input on names the copy that the call has now, not the one it had. */

@@ -182,13 +182,24 @@ final class CallCacheResolver {
    * Publishes a result to other runs if it may be reused, and returns the result to record for the
    * call. A result made from an overwritten file is marked as never reusable.
    */
-  AttemptOutcome.Succeeded publish(ActiveCalls.ReadyCall call, AttemptOutcome.Succeeded success) {
+  AttemptOutcome.Succeeded publish(ActiveCalls.ReadyCall call, AttemptOutcome.Succeeded result) {
+    AttemptOutcome.Succeeded success =
+        task.calling().callees().isEmpty() || !result.executed()
+            ? result
+            : context.files().childPlaces().applyTo(result, keys.files(call.fanned()));
+    notePlaces(call, success);
     if (overwrittenArguments.firstOverwrittenFile(call.fanned()).isPresent()) {
       return success.withReuse(ReuseScope.NEVER);
     } else if (call.isCached()) {
       cache.publish(call.index(), success);
     }
     return success;
+  }
+
+  private void notePlaces(ActiveCalls.ReadyCall call, AttemptOutcome.Succeeded success) {
+    if (call.childInfo().isPresent() && success.conditions().places().isPresent()) {
+      context.files().childPlaces().add(keys.files(call.fanned()));
+    }
   }
 
   /**
@@ -245,6 +256,7 @@ final class CallCacheResolver {
       if (hit.result().executed() || hit.isUpgraded()) {
         publish(ready, hit.result());
       }
+      notePlaces(ready, hit.result());
       end(ready, Optional.empty(), lastAttempt, hit.result());
     } else if (ready.freed().isEmpty() && cache.isHeld(ready)) {
       end(

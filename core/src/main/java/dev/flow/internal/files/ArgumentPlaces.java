@@ -12,7 +12,7 @@ import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,14 +29,19 @@ import java.util.stream.Stream;
  */
 public final class ArgumentPlaces {
   private final List<FileRef> inputs;
-  private final Map<Path, Instant> changeTimesBefore = new HashMap<>();
+  private final Map<Path, List<Path>> inputsByFolder = new HashMap<>();
+  private final Map<Path, InputFolderSnapshot> snapshots = new HashMap<>();
 
   /** Looks at the folders of a call's input files, before the call starts. */
   ArgumentPlaces(List<FileRef> inputs) {
     this.inputs = inputs;
     for (FileRef input : inputs) {
       if (input.identity().isPresent()) {
-        changeTimesBefore.computeIfAbsent(folderToWatch(input), ArgumentPlaces::changeTimeOf);
+        Path folder = folderToWatch(input);
+        inputsByFolder
+            .computeIfAbsent(folder, first -> new ArrayList<>())
+            .add(Path.of(input.name()));
+        snapshots.computeIfAbsent(folder, InputFolderSnapshot::new);
       }
     }
   }
@@ -53,13 +58,13 @@ public final class ArgumentPlaces {
    * identity.
    */
   AttemptOutcome.Succeeded applyTo(AttemptOutcome.Succeeded result) {
-    if (inputs.isEmpty()
-        || !(ValueTransforms.hasFiles(result.value()) || !changeTimesBefore.isEmpty())) {
+    if (inputs.isEmpty() || !(ValueTransforms.hasFiles(result.value()) || !snapshots.isEmpty())) {
       return result;
     }
     Map<String, FileRef> byName = new HashMap<>();
     inputs.forEach(input -> byName.put(input.name(), input));
-    if (!changeTimesBefore.isEmpty() && isTied(result.value(), byName.keySet())) {
+    if (!snapshots.isEmpty()
+        && (hasWrittenBesideInputs() || pointsIntoFoldersOf(inputs, result.value()))) {
       return result.withConditions(result.conditions().withPlaces(Optional.of(digestOf(inputs))));
     }
     return result.withValue(
@@ -73,13 +78,23 @@ public final class ArgumentPlaces {
             }));
   }
 
-  private boolean isTied(Value result, Set<String> inputNames) {
+  private boolean hasWrittenBesideInputs() {
+    return snapshots.entrySet().stream()
+        .anyMatch(
+            each -> each.getValue().isWrittenTo(requireNonNull(inputsByFolder.get(each.getKey()))));
+  }
+
+  /** Whether a result links to, names or has further files from the work folders of some inputs. */
+  public static boolean pointsIntoFoldersOf(List<FileRef> inputs, Value result) {
     Set<WorkFolder> folders = foldersOf(inputs);
+    if (folders.isEmpty()) {
+      return false;
+    }
+    Set<String> inputNames = inputs.stream().map(FileRef::name).collect(Collectors.toSet());
+    Set<String> ids = folders.stream().map(WorkFolder::id).collect(Collectors.toSet());
     Predicate<String> isInInputFolder =
         file -> WorkFolder.containing(file).filter(folders::contains).isPresent();
-    return changeTimesBefore.entrySet().stream()
-            .anyMatch(before -> !before.getValue().equals(changeTimeOf(before.getKey())))
-        || (ValueTransforms.mentions(result, RunFolder.STATE_FOLDER)
+    return (ValueTransforms.mentions(result, RunFolder.STATE_FOLDER)
             && folders.stream()
                 .anyMatch(folder -> ValueTransforms.mentions(result, folder.path().toString())))
         || ValueTransforms.tables(result).stream()
@@ -89,12 +104,11 @@ public final class ArgumentPlaces {
             .anyMatch(isInInputFolder)
         || ValueTransforms.files(result).stream()
             .filter(file -> !inputNames.contains(file.name()))
-            .anyMatch(file -> isInInputFolder.test(file.name()) || linksToAny(file, folders));
+            .anyMatch(file -> isInInputFolder.test(file.name()) || linksToAny(file, ids));
   }
 
-  private static boolean linksToAny(FileRef file, Set<WorkFolder> folders) {
-    // By id, since a real path may reach the run directory by another name.
-    Set<String> ids = folders.stream().map(WorkFolder::id).collect(Collectors.toSet());
+  /** Compares folders by id, since a real path may reach the run directory by another name. */
+  private static boolean linksToAny(FileRef file, Set<String> ids) {
     Path root = Path.of(file.name());
     return Stream.concat(
             Stream.of(""), file.stamp().flatMap(FileRef.Stamp::entries).orElse(List.of()).stream())
@@ -104,9 +118,9 @@ public final class ArgumentPlaces {
         .anyMatch(folder -> ids.contains(folder.id()));
   }
 
-  private static Set<WorkFolder> foldersOf(List<FileRef> files) {
+  /** The work folders that some files are in. */
+  public static Set<WorkFolder> foldersOf(List<FileRef> files) {
     return files.stream()
-        .filter(file -> file.identity().isPresent())
         .flatMap(file -> WorkFolder.containing(file.name()).stream())
         .collect(Collectors.toSet());
   }
@@ -116,10 +130,6 @@ public final class ArgumentPlaces {
     return input.stamp().flatMap(FileRef.Stamp::entries).isPresent()
         ? path
         : requireNonNull(path.getParent());
-  }
-
-  private static Instant changeTimeOf(Path folder) {
-    return FileTreeListing.Entry.of("", folder).modified();
   }
 
   private static Optional<String> contentOf(FileRef file) {

@@ -27,16 +27,20 @@ public final class RemadeFiles {
   public static Optional<Value> merge(Value earlier, Value remade) {
     List<FileRef> before = ValueTransforms.files(earlier);
     List<FileRef> now = ValueTransforms.files(remade);
-    if (before.size() != now.size()) {
+    boolean hasSameNames = namesOf(before).equals(namesOf(now));
+    if (before.size() != now.size()
+        || !(hasSameNames
+            || before.size() == 1
+            || withoutFiles(earlier).equals(withoutFiles(remade)))) {
       return Optional.empty();
     }
     // Files pair by name, since a folder may be listed in another order. Random names pair by
-    // position.
+    // position, if all else is in the same place.
     Map<String, Deque<FileRef>> byName = new HashMap<>();
     now.forEach(
         file -> byName.computeIfAbsent(nameOf(file), first -> new ArrayDeque<>()).add(file));
     Iterator<FileRef> replacements =
-        namesOf(before).equals(namesOf(now))
+        hasSameNames
             ? before.stream()
                 .map(file -> requireNonNull(byName.get(nameOf(file))).remove())
                 .iterator()
@@ -88,6 +92,10 @@ public final class RemadeFiles {
         WorkFolder.containing(file.name()).orElseThrow().task(),
         nameOf(file),
         file.detail().orElseThrow());
+  }
+
+  private static Value withoutFiles(Value value) {
+    return ValueTransforms.mapFiles(value, file -> FileRef.unstamped(""));
   }
 
   private static List<String> namesOf(List<FileRef> files) {

@@ -49,12 +49,10 @@ public record ResultLocator(Path runDir, List<ProjectMove> moves) {
   Optional<String> formerPlaceWrittenIn(AttemptOutcome.Succeeded result) {
     Stream<String> inTexts =
         moves.stream()
+            .filter(move -> !result.finished().isAfter(move.until()))
             .flatMap(move -> move.folders().stream())
-            .filter(
-                folder ->
-                    ValueTransforms.mentions(result.value(), folder.from() + "/")
-                        && !ValueTransforms.mentions(result.value(), folder.to() + "/"))
-            .map(folder -> folder.from().toString());
+            .map(folder -> folder.from().toString())
+            .filter(folder -> ValueTransforms.mentions(result.value(), folder));
     Stream<String> inCells =
         ValueTransforms.tables(result.value()).stream()
             .flatMap(files -> files.stream().skip(1))

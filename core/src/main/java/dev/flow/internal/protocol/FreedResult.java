@@ -27,7 +27,7 @@ public record FreedResult(Value value, FirstExecution execution) implements Repl
             () ->
                 AttemptOutcome.Failed.of(
                     Cause.REJECTED,
-                    "it returned %d file(s), where it first returned %d. To replace its result, submit with --force-tasks."
+                    "the %d file(s) that it returned do not match the %d that it first returned. To replace its result, submit with --force-tasks."
                         .formatted(
                             ValueTransforms.files(success.value()).size(),
                             ValueTransforms.files(value).size())));

@@ -75,8 +75,8 @@ public final class CopiedRunCheck {
             copy -> {
               throw new FlowException(
                   ("%s is a copy of the project of %s, whose tasks work in %s and would write"
-                       + " there. Submit again from the copy, which leaves the original alone, or"
-                       + " go on with the run from the original.")
+                          + " there. Submit again from the copy, which leaves the original alone, or"
+                          + " go on with the run from the original.")
                       .formatted(copy, folder.id(), original));
             });
   }

@@ -127,6 +127,11 @@ public final class FileOperations {
         TEMP_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
   }
 
+  /** Whether a path is one that {@link #tempSiblingOf} returns. */
+  public static boolean isTempFile(Path file) {
+    return name(file).startsWith(TEMP_PREFIX);
+  }
+
   private static void write(Path file, Contents contents) throws IOException {
     try (OutputStream out = new BufferedOutputStream(Files.newOutputStream(file))) {
       contents.writeTo(out);
@@ -139,7 +144,7 @@ public final class FileOperations {
    */
   public static List<Path> list(Path folder) {
     try (Stream<Path> entries = Files.list(folder)) {
-      return entries.filter(entry -> !name(entry).startsWith(TEMP_PREFIX)).sorted().toList();
+      return entries.filter(entry -> !isTempFile(entry)).sorted().toList();
     } catch (NoSuchFileException | NotDirectoryException e) {
       return List.of();
     } catch (IOException e) {

@@ -21,7 +21,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
+import java.util.stream.Collectors;
 
 /**
  * Follows the temporary and the freed files that one task returns and takes.
@@ -50,7 +50,9 @@ public final class TaskFiles {
   private final Set<TrackedFile> claimed = new LinkedHashSet<>();
   // The calls that are Freed or Remaking, by index.
   private final Map<Integer, ProducingCall> openCalls = new HashMap<>();
+  private Set<String> sharedFileNames = Set.of();
   private boolean keepsInputs;
+  private boolean restsOnInputFolders;
   private boolean isClosed;
 
   /** What this class needs of the task's calls. */
@@ -115,13 +117,15 @@ public final class TaskFiles {
       boolean isAskedFor,
       Runnable hold) {
     ProducingCall call = new ProducingCall(this, index, success.value());
-    trackFilesOf(call, Set.copyOf(success.freedFiles()));
+    trackFilesOf(call, arguments, Set.copyOf(success.freedFiles()));
     List<TrackedFile> files = tracked.in(List.of(success.value()));
     boolean hasTables = !ValueTransforms.tables(success.value()).isEmpty();
     files.forEach(file -> addClaims(file, index, hasTables));
     hold.run();
     if (success.conditions().places().isPresent()) {
-      keepInputs(arguments);
+      restsOnInputFolders = true;
+      keepInputs(tracked.in(arguments));
+      keepInputs(tracked.in(calls.sharedArguments()));
     }
     call.state = new ProducingCall.Freed(arguments);
     openCalls.put(index, call);
@@ -135,8 +139,8 @@ public final class TaskFiles {
     files.forEach(tracked::review);
   }
 
-  private void trackFilesOf(ProducingCall call, Set<String> freed) {
-    Set<FileRef> temporary = hasTemporaries ? temporaryFilesOf(call.result) : Set.of();
+  private void trackFilesOf(ProducingCall call, List<Value> arguments, Set<String> freed) {
+    Set<FileRef> temporary = hasTemporaries ? temporaryFilesOf(call.result, arguments) : Set.of();
     for (FileRef file : ValueTransforms.files(call.result)) {
       boolean isTemporary = temporary.contains(file) && isOwn(file);
       if (isTemporary || freed.contains(file.name()) || tracked.find(file).isPresent()) {
@@ -157,13 +161,27 @@ public final class TaskFiles {
     }
   }
 
-  /** A file that another component returns too is not temporary. */
-  private Set<FileRef> temporaryFilesOf(Value result) {
+  /** A file that another component returns too, or that the call was given, is not temporary. */
+  private Set<FileRef> temporaryFilesOf(Value result, List<Value> arguments) {
     Map<FileRef, Integer> otherOccurrences = new HashMap<>();
     ValueTransforms.files(result).forEach(file -> otherOccurrences.merge(file, 1, Integer::sum));
     TemporaryFiles.in(task, result).forEach(file -> otherOccurrences.merge(file, -1, Integer::sum));
     otherOccurrences.values().removeIf(count -> count > 0);
+    if (sharedFileNames.isEmpty()) {
+      sharedFileNames = fileNamesIn(calls.sharedArguments());
+    }
+    Set<String> fanned = fileNamesIn(arguments);
+    otherOccurrences
+        .keySet()
+        .removeIf(file -> fanned.contains(file.name()) || sharedFileNames.contains(file.name()));
     return otherOccurrences.keySet();
+  }
+
+  private static Set<String> fileNamesIn(List<Value> values) {
+    return values.stream()
+        .flatMap(value -> ValueTransforms.files(value).stream())
+        .map(FileRef::name)
+        .collect(Collectors.toSet());
   }
 
   private boolean isOwn(FileRef file) {
@@ -222,11 +240,9 @@ public final class TaskFiles {
     }
   }
 
-  private void keepInputs(List<Value> arguments) {
+  private void keepInputs(List<TrackedFile> files) {
     List<TrackedFile> inputs =
-        Stream.concat(tracked.in(arguments).stream(), tracked.in(calls.sharedArguments()).stream())
-            .filter(file -> file.isTemporary && !file.isFreed)
-            .toList();
+        files.stream().filter(file -> file.isTemporary && !file.isFreed).toList();
     inputs.forEach(file -> file.isKept = true);
     if (!inputs.isEmpty()) {
       calls.warn(
@@ -395,6 +411,10 @@ public final class TaskFiles {
     keepsInputs |= !isComplete;
     List<TrackedFile> files = List.copyOf(claimed);
     claimed.clear();
+    if (restsOnInputFolders) {
+      // A call that ended under an earlier dispatcher may not know all its arguments.
+      keepInputs(files);
+    }
     for (TrackedFile file : files) {
       file.claims.remove(this);
       file.isNeededForRetry |= keepsInputs;

@@ -35,9 +35,14 @@ public final class WorkFileUsers {
 
   /** Registers a user, unless the owner's folder is gone or is not ours to write to. */
   public static void register(RunFolder owner, RunFolder user) {
-    if (Files.isWritable(owner.root())) {
-      FileOperations.createFolders(owner.workFileUsers());
-      USER_FILE.writeAtomically(fileOf(owner, user), new User(user.runDir().toString()));
+    try {
+      if (Files.isWritable(owner.root())) {
+        FileOperations.createFolders(owner.workFileUsers());
+        USER_FILE.writeAtomically(fileOf(owner, user), new User(user.runDir().toString()));
+      }
+    } catch (FlowException notWritable) {
+      // The result is of use all the same. If its owner frees the file, the call that reads it
+      // fails.
     }
   }
 
@@ -74,13 +79,21 @@ public final class WorkFileUsers {
     FileOperations.delete(run.neededWorkFolders());
   }
 
-  /** Tests whether a run may need the temporary files in a folder. */
+  /**
+   * Tests whether a run may need the temporary files in a folder. The test notices a later retry.
+   */
   public static Predicate<WorkFolder> needsOf(RunFolder run) {
     try {
       Optional<Set<String>> saved =
           NEEDS_FILE.read(run.neededWorkFolders()).map(needs -> Set.copyOf(needs.folders()));
-      boolean needsAll = saved.isEmpty() && RunReader.readEntry(run).state() != RunState.SUCCEEDED;
-      return folder -> needsAll || saved.filter(ids -> ids.contains(folder.id())).isPresent();
+      if (saved.isPresent()) {
+        return folder ->
+            saved.get().contains(folder.id()) || !Files.exists(run.neededWorkFolders());
+      }
+      int epoch = Lease.lastEpoch(run);
+      boolean needsAll =
+          RunReader.readEntry(run).state() != RunState.SUCCEEDED || Lease.isHeld(run);
+      return folder -> needsAll || Lease.lastEpoch(run) != epoch;
     } catch (FlowException unreadable) {
       return any -> true;
     }
