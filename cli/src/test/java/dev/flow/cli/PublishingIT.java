@@ -18,7 +18,10 @@ class PublishingIT {
   void aSecondSubmitCopiesNothingAndADeletedFileComesBackEvenIfItsSourceWasFreed()
       throws IOException {
     Cohort cohort = new Cohort(project, "A1", "B1");
-    cohort.submit().expect(0);
+    Path results = project.path(Cohort.RESULTS);
+    assertThat(cohort.submit().expect(0).out()).contains("Published files are in " + results);
+    assertThat(project.flow("status", "last", "--json").json().get("publishDir").asText())
+        .isEqualTo(results.toString());
     Path untouched = project.path(Cohort.RESULTS + "B/B.txt");
     Object before = Files.getAttribute(untouched, "unix:ctime");
     project.delete(Cohort.RESULTS + "qc/B/1/report.txt");

@@ -9,6 +9,8 @@ import java.util.Map;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +26,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 @Slow
 class RandomFileSequencesIT {
   private static final int STEPS = 5;
+  private static final Pattern CANCEL_ADVICE = Pattern.compile("stop it with flow cancel (\\S+),");
   private static final List<String> SAMPLES = List.of("A", "B");
   private static final List<String> LANES = List.of("A1", "A2", "B1", "B2");
 
@@ -103,6 +106,12 @@ class RandomFileSequencesIT {
       assertThat(project.lines("executed")).as("%s", history).contains(call);
       maybeFreeAndMove();
       CommandResult retry = project.flow("retry", "last");
+      Matcher advice = CANCEL_ADVICE.matcher(retry.err());
+      if (fault.equals("hold") && advice.find()) {
+        // The killed run has been copied, and the original has not ended.
+        project.flow("cancel", advice.group(1)).expect(0);
+        retry = project.flow("retry", "last");
+      }
       assertThat(retry.status()).as("%s%n%s", history, retry).isZero();
     }
 

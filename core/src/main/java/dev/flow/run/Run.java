@@ -4,11 +4,13 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.files.RunRelocation;
+import dev.flow.internal.files.publish.PublishTargets;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.runtime.DispatcherLiveness;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.RunCanceller;
+import dev.flow.internal.settings.PublishSettings;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -22,6 +24,7 @@ import dev.flow.spi.ResultKey;
 import dev.flow.spi.Task;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Collections;
@@ -85,6 +88,14 @@ public final class Run {
   /** The {@link Program#origin()} of the run's current code. */
   public Map<String, String> origin() {
     return Program.originOf(RunRelocation.of(folder, RunReader.read(folder).plan()).plan().code());
+  }
+
+  /** The folder that the run publishes its files to; empty if none of its tasks publishes. */
+  public Optional<Path> publishDir() {
+    Plan plan = RunRelocation.of(folder, RunReader.read(folder).plan()).plan();
+    return plan.graph().tasks().stream().anyMatch(PublishTargets::areDeclaredBy)
+        ? Optional.of(PublishSettings.of(plan.settings(), folder.runDir()).dir())
+        : Optional.empty();
   }
 
   /**

@@ -36,7 +36,7 @@ public final class ArgumentPlaces {
   ArgumentPlaces(List<FileRef> inputs) {
     this.inputs = inputs;
     for (FileRef input : inputs) {
-      if (input.identity().isPresent()) {
+      if (WorkFolder.containing(input.name()).isPresent()) {
         Path folder = folderToWatch(input);
         inputsByFolder
             .computeIfAbsent(folder, first -> new ArrayList<>())

@@ -7,6 +7,7 @@ import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import dev.flow.run.TaskStatus;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 
 /** Formats a run's status as JSON. The fields keep their names and meanings in every release. */
@@ -97,6 +98,7 @@ public final class StatusJson {
     }
     json.writeEndArray();
     JsonLine.writeStrings(json, "warnings", run.warnings());
+    json.writeStringField("publishDir", run.publishDir().map(Path::toString).orElse(null));
     JsonLine.writeStrings(
         json, "childRuns", run.children().stream().map(Run::id).sorted().toList());
   }

@@ -11,6 +11,7 @@ import dev.flow.run.TaskStatus;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
+import java.nio.file.Files;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -140,7 +141,11 @@ public final class StatusText {
   public String results() {
     TextTable table = new TextTable("  ");
     finalResultPreviews().forEach((task, value) -> table.row(task + " = " + value));
-    return section("Results", table);
+    return section("Results", table)
+        + run.publishDir()
+            .filter(Files::isDirectory)
+            .map("\nPublished files are in %s\n"::formatted)
+            .orElse("");
   }
 
   /** Previews of the results that no other task consumes, by task name. */

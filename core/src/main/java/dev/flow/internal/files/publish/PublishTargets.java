@@ -49,6 +49,13 @@ public final class PublishTargets {
                         destination.fileName().map(PublishTemplate::ofFileName))));
   }
 
+  /** Whether the task, or a component of its result, has {@code @Publish}. */
+  public static boolean areDeclaredBy(Task task) {
+    return task.attribute(Attribute.ResultFiles.class).stream()
+        .flatMap(AnnotatedFiles::rulesOf)
+        .anyMatch(rule -> rule.publish().isPresent());
+  }
+
   /** The labels that a task's result declares for templates: its own, or its list items'. */
   public static List<Attribute.LabelField> labelFieldsOf(Task task) {
     return task.attribute(Attribute.ResultLabels.class).stream()
