@@ -239,6 +239,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   }
 
   private void obtainOwnFiles(ActiveCall call) {
+    if (context.files().tracked().isEmpty()) {
+      start(call);
+      return;
+    }
     owner.obtainFiles(
         call.ready.fanned(),
         failure -> {

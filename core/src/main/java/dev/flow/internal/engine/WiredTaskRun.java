@@ -61,6 +61,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private final @Nullable CallDemand demand;
   private final boolean maySucceedWithoutSomeCalls;
   private final boolean hasDeclaredLabels;
+  private final boolean hasLateLabels;
   private final int maxActiveCalls;
 
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
@@ -87,6 +88,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       int maxActiveCalls) {
     super(task, context, tree);
     this.labels = context.labels().of(task.name());
+    this.hasLateLabels = labels.call().schema().hasLate();
     this.hasDeclaredLabels = labels.call().schema().hasDeclared();
     this.inputs = new TaskInputs(task, context, upstream);
     this.taskSwitch = new TaskSwitch(task, inputs, upstream, selection.offReasonOf(task));
@@ -434,8 +436,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private boolean hasRoomFor(int more) {
     ActiveCalls activeCalls = activeCalls().orElse(null);
     // Declared labels are in memory for every call anyway. So a labelled call that waits for its
-    // own
-    // sample does not have to keep later samples out.
+    // own sample does not have to keep later samples out.
     int waiting = hasDeclaredLabels ? 0 : blockedCount;
     return activeCalls != null
         && cursor < outputs.knownCalls()
@@ -483,7 +484,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       }
     }
     context.store().saveLabels(name(), index, own);
-    if (labels.call().schema().hasLate()) {
+    if (hasLateLabels) {
       // Its labels are complete now, which may be all that a downstream call has waited for.
       outputs.notifyListeners(index);
     }

@@ -30,7 +30,7 @@ public final class LabelValues {
   /** The automatic label of a scalar or a path. Long text is cut short, and ends with its hash. */
   static Value automatic(Value item) {
     Value label =
-        ValueTransforms.files(item).stream().findFirst().map(LabelValues::fileName).orElse(item);
+        ValueTransforms.hasFiles(item) ? fileName(ValueTransforms.files(item).get(0)) : item;
     if (label.size() <= MAX_AUTOMATIC_BYTES) {
       return label;
     }

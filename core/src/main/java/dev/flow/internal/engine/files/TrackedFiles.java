@@ -129,7 +129,7 @@ public final class TrackedFiles {
     return file != null && !file.current.name().equals(name);
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return byName.isEmpty();
   }
 

@@ -6,12 +6,12 @@ import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -77,8 +77,9 @@ public final class ResultTable {
       Runnable onDamage,
       Consumer<IndexedResult> withoutChecksum) {
     // With keys in index order, each search uses pages that the previous search has just read.
-    List<Digest> keys = List.copyOf(new TreeSet<>(query.keys()));
-    Map<RowKey, ResultRow> rows = new HashMap<>();
+    List<Digest> keys = new ArrayList<>(query.keys());
+    Collections.sort(keys);
+    Map<RowKey, ResultRow> rows = new HashMap<>(2 * keys.size());
     // One transaction, or each statement would lock the file anew.
     sql.inReadTransaction(
             () ->
