@@ -83,6 +83,9 @@ public final class DiskFileStamper implements FileStamper {
    * directory only the present entries count, so later tasks may add files to it.
    */
   public Value stampResult(Value value) {
+    if (!ValueTransforms.hasFiles(value)) {
+      return value;
+    }
     return withIdentities(
         ValueTransforms.mapFiles(
             value, file -> stamp(file, pathOf(file).normalize().startsWith(rules.runDir()))));

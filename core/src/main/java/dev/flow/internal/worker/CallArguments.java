@@ -7,7 +7,6 @@ import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueReader;
 import dev.flow.internal.value.ValueTransforms;
 import dev.flow.internal.value.copy.ValueCopier;
-import dev.flow.spi.Input;
 import dev.flow.spi.Task;
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
@@ -121,8 +120,9 @@ public final class CallArguments {
   private List<FileRef> filesInKey(boolean fanned, List<Value> values) {
     List<FileRef> files = new ArrayList<>();
     for (int position = 0; position < valueIndices.length; position++) {
-      Input input = task.inputs().get(position);
-      if (isFanned(position) == fanned && !task.caching().ignored().contains(input.parameter())) {
+      if (isFanned(position) == fanned
+          && ValueTransforms.hasFiles(values.get(valueIndices[position]))
+          && !task.caching().ignored().contains(task.inputs().get(position).parameter())) {
         files.addAll(ValueTransforms.files(values.get(valueIndices[position])));
       }
     }

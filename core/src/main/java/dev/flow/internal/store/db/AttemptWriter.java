@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Buffers updates to attempts, so that one statement writes many of them. */
 final class AttemptWriter {
-  private static final int MAX_BUFFERED_ROWS = 10_000;
+  private static final int MAX_BUFFERED_ROWS = 2_000;
 
   // Reports can arrive late or twice, so only a success replaces a final state, and nothing
   // replaces a success.

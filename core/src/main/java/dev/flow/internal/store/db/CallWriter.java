@@ -9,7 +9,8 @@ import java.util.TreeMap;
 
 /** Buffers ended calls, so that consecutive calls can be written as one {@link CallSegment}. */
 final class CallWriter {
-  private static final int MAX_BUFFERED_BYTES = 4 << 20;
+  // Small, because each garbage collection copies what is buffered.
+  private static final int MAX_BUFFERED_BYTES = 1 << 19;
 
   private final Map<String, NavigableMap<Integer, CallRecord>> unwritten = new HashMap<>();
   private long bufferedBytes;
