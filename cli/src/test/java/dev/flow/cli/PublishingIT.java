@@ -39,6 +39,20 @@ class PublishingIT {
   }
 
   @Test
+  void aRetryOfAnOlderRunWarnsThatItReplacesNewerFiles() {
+    Cohort cohort = new Cohort(project, "A1");
+    String older = cohort.submit("--suffix", "old", "--json").expect(0).json().get("run").asText();
+    String newer = cohort.submit("--suffix", "new", "--json").expect(0).json().get("run").asText();
+
+    assertThat(project.flow("retry", older).expect(0).err())
+        .contains("back, run flow retry " + newer);
+    assertThat(project.lines(Cohort.RESULTS + "A/A.txt")).containsExactly("A1", "old");
+
+    assertThat(project.flow("retry", newer).expect(0).err()).doesNotContain("warning");
+    assertThat(project.lines(Cohort.RESULTS + "A/A.txt")).containsExactly("A1", "new");
+  }
+
+  @Test
   void anEditedFileStaysAndARetryPublishesOnceItIsOutOfTheWay() {
     Cohort cohort = new Cohort(project, "A1");
     cohort.submit().expect(0);

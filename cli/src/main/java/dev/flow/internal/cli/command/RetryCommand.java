@@ -12,6 +12,7 @@ import dev.flow.run.Program;
 import dev.flow.run.Resubmission;
 import dev.flow.run.Run;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
@@ -61,8 +62,18 @@ final class RetryCommand extends FlowCommand {
   public Integer call() {
     Flow flow = settings.open();
     Run run = flow.find(reference);
+    run.publishDir().ifPresent(folder -> warnOfNewerResults(run, folder, flow));
     Resubmission retry = sameCode ? Resubmission.of(run) : withCurrentSource(run, flow, context);
     return waiting.start(() -> flow.prepare(retry.only(tasks).verifying(!skipVerify)));
+  }
+
+  private void warnOfNewerResults(Run run, Path publishDir, Flow flow) {
+    Run newest = flow.find(run.status().runDir().toString());
+    if (!newest.id().equals(run.id()) && newest.publishDir().equals(Optional.of(publishDir))) {
+      terminal.warn(
+          "the newer run %1$s publishes to %2$s too, and this retry replaces the files that differ. To get those of the newer run back, run flow retry %1$s."
+              .formatted(newest.reference(), publishDir));
+    }
   }
 
   /**
@@ -96,7 +107,7 @@ final class RetryCommand extends FlowCommand {
       return retry;
     }
     terminal.printMessage(
-        "The source has changed, so the workflow was rebuilt. Results that still match are kept.");
+        "The source has changed or moved, so the workflow was rebuilt. Results that still match are kept.");
     return retry.withCode(program);
   }
 }

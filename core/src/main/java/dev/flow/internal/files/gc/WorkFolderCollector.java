@@ -30,7 +30,8 @@ import java.util.stream.Stream;
  * stay.
  */
 public final class WorkFolderCollector {
-  private static final String NOT_ENDED = "it has not ended. Wait for it, or cancel it";
+  private static final String NOT_ENDED =
+      "it has not ended. Wait for it, retry it if it has stalled, or cancel it";
 
   private final Scope scope;
   private final WorkFileReferences references = new WorkFileReferences();
@@ -178,7 +179,7 @@ public final class WorkFolderCollector {
       return Optional.of("it is not old enough");
     } else if (run.state() != RunState.SUCCEEDED && !scope.includesFailed()) {
       return Optional.of(
-          "a retry would need them. To free them all the same, add --include-failed");
+          "a retry would need them. To free them all the same, run flow gc --work --include-failed");
     }
     return Optional.empty();
   }
