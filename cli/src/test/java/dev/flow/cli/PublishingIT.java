@@ -45,7 +45,7 @@ class PublishingIT {
     String newer = cohort.submit("--suffix", "new", "--json").expect(0).json().get("run").asText();
 
     assertThat(project.flow("retry", older).expect(0).err())
-        .contains("back, run flow retry " + newer);
+        .contains("warning: the newer run " + newer + " publishes to");
     assertThat(project.lines(Cohort.RESULTS + "A/A.txt")).containsExactly("A1", "old");
 
     assertThat(project.flow("retry", newer).expect(0).err()).doesNotContain("warning");

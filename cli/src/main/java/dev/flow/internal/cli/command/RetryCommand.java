@@ -68,11 +68,15 @@ final class RetryCommand extends FlowCommand {
   }
 
   private void warnOfNewerResults(Run run, Path publishDir, Flow flow) {
-    Run newest = flow.find(run.status().runDir().toString());
-    if (!newest.id().equals(run.id()) && newest.publishDir().equals(Optional.of(publishDir))) {
-      terminal.warn(
-          "the newer run %1$s publishes to %2$s too, and this retry replaces the files that differ. To get those of the newer run back, run flow retry %1$s."
-              .formatted(newest.reference(), publishDir));
+    try {
+      Run newest = flow.find(run.status().runDir().toString());
+      if (!newest.id().equals(run.id()) && newest.publishDir().equals(Optional.of(publishDir))) {
+        terminal.warn(
+            "the newer run %s publishes to %s too, and this retry replaces the files that differ. To get those of the newer run back, retry that run."
+                .formatted(newest.id(), publishDir));
+      }
+    } catch (FlowException unreadable) {
+      // A damaged neighbour must not keep this run from being retried.
     }
   }
 
