@@ -87,12 +87,12 @@ public final class Run {
 
   /** The {@link Program#origin()} of the run's current code. */
   public Map<String, String> origin() {
-    return Program.originOf(RunRelocation.of(folder, RunReader.read(folder).plan()).plan().code());
+    return Program.originOf(RunRelocation.of(folder).plan().code());
   }
 
   /** The folder that the run publishes its files to; empty if none of its tasks publishes. */
   public Optional<Path> publishDir() {
-    Plan plan = RunRelocation.of(folder, RunReader.read(folder).plan()).plan();
+    Plan plan = RunRelocation.of(folder).plan();
     return plan.graph().tasks().stream().anyMatch(PublishTargets::areDeclaredBy)
         ? Optional.of(PublishSettings.of(plan.settings(), folder.runDir()).dir())
         : Optional.empty();

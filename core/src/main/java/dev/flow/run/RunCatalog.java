@@ -75,7 +75,7 @@ final class RunCatalog {
 
   private void warnIfFromOtherProject(RunFolder last) {
     Path here = host.workingDir();
-    Path submittedFrom = RunRelocation.of(last, RunReader.read(last).plan()).plan().workingDir();
+    Path submittedFrom = RunRelocation.of(last).plan().workingDir();
     if (!here.startsWith(submittedFrom) && !here.startsWith(last.runDir())) {
       host.warnings()
           .accept("last is %s, which was submitted from %s.".formatted(last.id(), submittedFrom));

@@ -112,7 +112,7 @@ final class RunRetrier {
   }
 
   private void requireNoOtherCopyInTheWay() {
-    RunRelocation relocation = RunRelocation.of(folder, RunReader.read(folder).plan());
+    RunRelocation relocation = RunRelocation.of(folder);
     relocation.original().ifPresent(CopiedRunCheck::requireEnded);
     new RunCatalog(layers.settings(), host)
         .otherCopyOf(folder)

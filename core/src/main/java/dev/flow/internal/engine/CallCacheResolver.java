@@ -255,8 +255,9 @@ final class CallCacheResolver {
       }
       if (hit.result().executed() || hit.isUpgraded()) {
         publish(ready, hit.result());
+      } else {
+        notePlaces(ready, hit.result());
       }
-      notePlaces(ready, hit.result());
       end(ready, Optional.empty(), lastAttempt, hit.result());
     } else if (ready.freed().isEmpty() && cache.isHeld(ready)) {
       end(

@@ -4,9 +4,11 @@ import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueShape;
 import dev.flow.spi.Attribute;
+import dev.flow.spi.Task;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Finds the files of a result, each with the {@code @Publish} and {@code @Temporary} over it. */
@@ -62,6 +64,13 @@ public final class AnnotatedFiles {
     return declared.components().stream()
         .filter(each -> each.owner().equals(owner) && each.component().equals(name))
         .findFirst();
+  }
+
+  /** Whether the task, or a component of its result, has a rule of some kind. */
+  public static boolean hasRule(Task task, Predicate<Attribute.FileRule> kind) {
+    return task.attribute(Attribute.ResultFiles.class).stream()
+        .flatMap(AnnotatedFiles::rulesOf)
+        .anyMatch(kind);
   }
 
   private static Attribute.FileRule combine(Attribute.FileRule outer, Attribute.FileRule inner) {

@@ -29,21 +29,26 @@ import java.util.stream.Stream;
  */
 public final class ArgumentPlaces {
   private final List<FileRef> inputs;
-  private final Map<Path, List<Path>> inputsByFolder = new HashMap<>();
-  private final Map<Path, InputFolderSnapshot> snapshots = new HashMap<>();
+  private final List<InputFolderSnapshot> snapshots = new ArrayList<>();
 
   /** Looks at the folders of a call's input files, before the call starts. */
   ArgumentPlaces(List<FileRef> inputs) {
     this.inputs = inputs;
+    Map<Path, List<Path>> byFolder = new HashMap<>();
     for (FileRef input : inputs) {
       if (WorkFolder.containing(input.name()).isPresent()) {
-        Path folder = folderToWatch(input);
-        inputsByFolder
-            .computeIfAbsent(folder, first -> new ArrayList<>())
+        byFolder
+            .computeIfAbsent(folderToWatch(input), first -> new ArrayList<>())
             .add(Path.of(input.name()));
-        snapshots.computeIfAbsent(folder, InputFolderSnapshot::new);
       }
     }
+    byFolder.forEach((folder, files) -> snapshots.add(new InputFolderSnapshot(folder, files)));
+  }
+
+  /** Makes a result hold only for these very copies of its inputs. */
+  public static AttemptOutcome.Succeeded tie(
+      AttemptOutcome.Succeeded result, List<FileRef> inputs) {
+    return result.withConditions(result.conditions().withPlaces(Optional.of(digestOf(inputs))));
   }
 
   /** The value of {@link ReuseConditions#places} for a call with these input files. */
@@ -58,15 +63,15 @@ public final class ArgumentPlaces {
    * identity.
    */
   AttemptOutcome.Succeeded applyTo(AttemptOutcome.Succeeded result) {
-    if (inputs.isEmpty() || !(ValueTransforms.hasFiles(result.value()) || !snapshots.isEmpty())) {
+    if (snapshots.isEmpty()) {
+      // Only a file in a work folder has a place to rest on, or an identity to keep.
       return result;
+    } else if (snapshots.stream().anyMatch(InputFolderSnapshot::isWrittenTo)
+        || pointsIntoFoldersOf(inputs, result.value())) {
+      return tie(result, inputs);
     }
     Map<String, FileRef> byName = new HashMap<>();
     inputs.forEach(input -> byName.put(input.name(), input));
-    if (!snapshots.isEmpty()
-        && (hasWrittenBesideInputs() || pointsIntoFoldersOf(inputs, result.value()))) {
-      return result.withConditions(result.conditions().withPlaces(Optional.of(digestOf(inputs))));
-    }
     return result.withValue(
         ValueTransforms.mapFiles(
             result.value(),
@@ -76,12 +81,6 @@ public final class ArgumentPlaces {
                   ? file
                   : file.withIdentity(input.identity());
             }));
-  }
-
-  private boolean hasWrittenBesideInputs() {
-    return snapshots.entrySet().stream()
-        .anyMatch(
-            each -> each.getValue().isWrittenTo(requireNonNull(inputsByFolder.get(each.getKey()))));
   }
 
   /** Whether a result links to, names or has further files from the work folders of some inputs. */

@@ -83,9 +83,6 @@ public final class DiskFileStamper implements FileStamper {
    * directory only the present entries count, so later tasks may add files to it.
    */
   public Value stampResult(Value value) {
-    if (!ValueTransforms.hasFiles(value)) {
-      return value;
-    }
     return withIdentities(
         ValueTransforms.mapFiles(
             value, file -> stamp(file, pathOf(file).normalize().startsWith(rules.runDir()))));
@@ -94,7 +91,7 @@ public final class DiskFileStamper implements FileStamper {
   /** Gives an identity to each work file of a result that lacks one. */
   private Value withIdentities(Value result) {
     List<FileRef> files = ValueTransforms.files(result);
-    if (files.stream().noneMatch(DiskFileStamper::lacksIdentity)) {
+    if (files.isEmpty() || files.stream().noneMatch(DiskFileStamper::lacksIdentity)) {
       return result;
     }
     Set<String> returned = files.stream().map(FileRef::name).collect(Collectors.toSet());

@@ -26,11 +26,18 @@ final class InputFolderSnapshot {
   private static final int MAX_ENTRIES = 64;
 
   private final Path folder;
+  private final List<Path> inputs;
   private final Instant modified;
   private final Optional<Map<Path, FileTreeListing.Entry>> entries;
 
-  InputFolderSnapshot(Path folder) {
+  /**
+   * Looks at a folder.
+   *
+   * @param inputs the call's inputs in this folder, or the folder itself
+   */
+  InputFolderSnapshot(Path folder, List<Path> inputs) {
     this.folder = folder;
+    this.inputs = inputs;
     this.modified = modifiedTimeOf(folder);
     this.entries = entriesIfFew();
   }
@@ -38,17 +45,15 @@ final class InputFolderSnapshot {
   /**
    * Whether anything has been added or overwritten. In a large folder, only a new file that is
    * named after an input is noticed, as a.bam.bai and a.bai are for a.bam.
-   *
-   * @param inputs the call's inputs in this folder, or the folder itself
    */
-  boolean isWrittenTo(List<Path> inputs) {
+  boolean isWrittenTo() {
     if (entries.isPresent()) {
       return entriesIfFew()
           .map(now -> now.values().stream().anyMatch(this::isNewOrWritten))
           .orElse(true);
     }
     return !modified.equals(modifiedTimeOf(folder))
-        && (inputs.contains(folder) || hasNewFileNamedAfter(inputs));
+        && (inputs.contains(folder) || hasNewFileNamedAfterAnInput());
   }
 
   private boolean isNewOrWritten(FileTreeListing.Entry entry) {
@@ -56,7 +61,7 @@ final class InputFolderSnapshot {
     return before == null || entry.isWrittenSince(before);
   }
 
-  private boolean hasNewFileNamedAfter(List<Path> inputs) {
+  private boolean hasNewFileNamedAfterAnInput() {
     Set<String> names = inputs.stream().map(FileOperations::name).collect(Collectors.toSet());
     Set<String> stems = names.stream().map(InputFolderSnapshot::stemOf).collect(Collectors.toSet());
     try (Stream<Path> files = Files.list(folder)) {

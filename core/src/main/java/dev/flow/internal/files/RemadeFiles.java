@@ -31,7 +31,8 @@ public final class RemadeFiles {
     if (before.size() != now.size()
         || !(hasSameNames
             || before.size() == 1
-            || withoutFiles(earlier).equals(withoutFiles(remade)))) {
+            || ValueTransforms.withBlankFiles(earlier)
+                .equals(ValueTransforms.withBlankFiles(remade)))) {
       return Optional.empty();
     }
     // Files pair by name, since a folder may be listed in another order. Random names pair by
@@ -92,10 +93,6 @@ public final class RemadeFiles {
         WorkFolder.containing(file.name()).orElseThrow().task(),
         nameOf(file),
         file.detail().orElseThrow());
-  }
-
-  private static Value withoutFiles(Value value) {
-    return ValueTransforms.mapFiles(value, file -> FileRef.unstamped(""));
   }
 
   private static List<String> namesOf(List<FileRef> files) {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.FlagInput;
@@ -31,6 +32,11 @@ public final class RunRelocation {
     this.plan = plan;
     this.folder = folder;
     this.move = new ProjectMove(moved, Instant.MAX);
+  }
+
+  /** Like {@link #of(RunFolder, Plan)}, with the plan that the run has stored. */
+  public static RunRelocation of(RunFolder folder) {
+    return of(folder, RunReader.read(folder).plan());
   }
 
   public static RunRelocation of(RunFolder folder, Plan plan) {

@@ -12,9 +12,7 @@ public final class TemporaryFiles {
 
   /** Whether the task, or a component of its result, has {@code @Temporary}. */
   public static boolean areDeclaredBy(Task task) {
-    return task.attribute(Attribute.ResultFiles.class).stream()
-        .flatMap(AnnotatedFiles::rulesOf)
-        .anyMatch(Attribute.FileRule::isTemporary);
+    return AnnotatedFiles.hasRule(task, Attribute.FileRule::isTemporary);
   }
 
   /** The covered files of a result, whether or not they lie in a work folder. */

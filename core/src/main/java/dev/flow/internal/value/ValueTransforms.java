@@ -183,6 +183,11 @@ public final class ValueTransforms {
     return mapFiles(value, file -> FileRef.unstamped(file.name()));
   }
 
+  /** The value with a blank in the place of each file. */
+  public static Value withBlankFiles(Value value) {
+    return mapFiles(value, file -> FileRef.unstamped(""));
+  }
+
   /** The first scalar or path in a value, at any depth; empty if it has none. */
   public static Optional<Value> firstScalar(Value value) {
     if (JsonTag.of(value).equals(Optional.of(JsonTag.PATH))) {

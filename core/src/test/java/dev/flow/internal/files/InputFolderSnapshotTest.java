@@ -21,14 +21,14 @@ class InputFolderSnapshotTest {
   @ParameterizedTest
   @ValueSource(ints = {3, 200})
   void freeingOtherFilesIsNoWrite(int count) throws IOException {
-    InputFolderSnapshot snapshot = snapshotOfParts(count);
+    InputFolderSnapshot snapshot = snapshotOfParts(count, folder.resolve("part.0.bam"));
 
     Files.writeString(folder.resolve(".flow-freed"), "");
     Files.writeString(folder.resolve(".tmp-1f"), "");
     Files.move(folder.resolve("part.1.bam"), folder.resolve(".nfs0001"));
     Files.delete(folder.resolve("part.2.bam"));
 
-    assertThat(snapshot.isWrittenTo(List.of(folder.resolve("part.0.bam")))).isFalse();
+    assertThat(snapshot.isWrittenTo()).isFalse();
   }
 
   @ParameterizedTest
@@ -41,29 +41,29 @@ class InputFolderSnapshotTest {
     "200, part.0.bai"
   })
   void aNewOrOverwrittenFileIsAWrite(int count, String name) throws IOException {
-    InputFolderSnapshot snapshot = snapshotOfParts(count);
+    InputFolderSnapshot snapshot = snapshotOfParts(count, folder.resolve("part.0.bam"));
 
     Files.writeString(folder.resolve(name), "written");
 
-    assertThat(snapshot.isWrittenTo(List.of(folder.resolve("part.0.bam")))).isTrue();
+    assertThat(snapshot.isWrittenTo()).isTrue();
   }
 
   @Test
   void anyNewEntryOfALargeFolderThatIsItselfTheInputIsAWrite() throws IOException {
-    InputFolderSnapshot snapshot = snapshotOfParts(200);
-    assertThat(snapshot.isWrittenTo(List.of(folder))).isFalse();
+    InputFolderSnapshot snapshot = snapshotOfParts(200, folder);
+    assertThat(snapshot.isWrittenTo()).isFalse();
 
     Files.writeString(folder.resolve("other"), "");
 
-    assertThat(snapshot.isWrittenTo(List.of(folder))).isTrue();
+    assertThat(snapshot.isWrittenTo()).isTrue();
   }
 
-  private InputFolderSnapshot snapshotOfParts(int count) throws IOException {
+  private InputFolderSnapshot snapshotOfParts(int count, Path input) throws IOException {
     Files.createDirectory(folder.resolve("sub"));
     for (int i = 0; i < count; i++) {
       Files.writeString(folder.resolve("part." + i + ".bam"), "");
     }
     Files.setLastModifiedTime(folder, LONG_AGO);
-    return new InputFolderSnapshot(folder);
+    return new InputFolderSnapshot(folder, List.of(input));
   }
 }

@@ -7,7 +7,6 @@ import dev.flow.internal.value.FileRef;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -28,7 +27,6 @@ public final class ChildCallPlaces {
   public AttemptOutcome.Succeeded applyTo(AttemptOutcome.Succeeded result, List<FileRef> inputs) {
     return folders.isEmpty() || Collections.disjoint(folders, ArgumentPlaces.foldersOf(inputs))
         ? result
-        : result.withConditions(
-            result.conditions().withPlaces(Optional.of(ArgumentPlaces.digestOf(inputs))));
+        : ArgumentPlaces.tie(result, inputs);
   }
 }

@@ -22,6 +22,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Follows the temporary and the freed files that one task returns and takes.
@@ -50,7 +51,7 @@ public final class TaskFiles {
   private final Set<TrackedFile> claimed = new LinkedHashSet<>();
   // The calls that are Freed or Remaking, by index.
   private final Map<Integer, ProducingCall> openCalls = new HashMap<>();
-  private Set<String> sharedFileNames = Set.of();
+  private @Nullable Set<String> sharedFileNames;
   private boolean keepsInputs;
   private boolean restsOnInputFolders;
   private boolean isClosed;
@@ -167,14 +168,20 @@ public final class TaskFiles {
     ValueTransforms.files(result).forEach(file -> otherOccurrences.merge(file, 1, Integer::sum));
     TemporaryFiles.in(task, result).forEach(file -> otherOccurrences.merge(file, -1, Integer::sum));
     otherOccurrences.values().removeIf(count -> count > 0);
-    if (sharedFileNames.isEmpty()) {
-      sharedFileNames = fileNamesIn(calls.sharedArguments());
-    }
     Set<String> fanned = fileNamesIn(arguments);
+    Set<String> shared = sharedFileNames();
     otherOccurrences
         .keySet()
-        .removeIf(file -> fanned.contains(file.name()) || sharedFileNames.contains(file.name()));
+        .removeIf(file -> fanned.contains(file.name()) || shared.contains(file.name()));
     return otherOccurrences.keySet();
+  }
+
+  /** Reads the shared arguments only once, as soon as the task has any. */
+  private Set<String> sharedFileNames() {
+    if (sharedFileNames == null && !calls.sharedArguments().isEmpty()) {
+      sharedFileNames = fileNamesIn(calls.sharedArguments());
+    }
+    return sharedFileNames == null ? Set.of() : sharedFileNames;
   }
 
   private static Set<String> fileNamesIn(List<Value> values) {

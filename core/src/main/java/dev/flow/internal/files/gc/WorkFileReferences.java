@@ -113,7 +113,7 @@ final class WorkFileReferences {
   private void keepFoldersInTexts(Value result) {
     if (result.toString().contains(RunFolder.STATE_FOLDER)) {
       FOLDER_IN_TEXT
-          .matcher(ValueTransforms.mapFiles(result, any -> FileRef.unstamped("")).toString())
+          .matcher(ValueTransforms.withBlankFiles(result).toString())
           .results()
           .forEach(
               match ->

@@ -10,6 +10,7 @@ import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.RunRemoval;
 import dev.flow.internal.store.folder.WorkFileUsers;
 import dev.flow.internal.store.folder.WorkFolder;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashSet;
 import java.util.List;
@@ -60,20 +61,14 @@ public final class WorkFolderCollector {
         scope.chosen().stream()
             .flatMap(WorkFolderCollector::withChildRuns)
             .collect(Collectors.toSet());
+    List<Path> runDirs = chosen.stream().map(RunFolder::runDir).distinct().toList();
     // A folder in another run directory belongs to another project, even if a result lies there.
     List<RunFolder> owners =
-        chosen.stream()
-            .map(RunFolder::runDir)
-            .distinct()
-            .flatMap(runDir -> RunFolder.withWorkFoldersIn(runDir).stream())
-            .toList();
+        runDirs.stream().flatMap(runDir -> RunFolder.withWorkFoldersIn(runDir).stream()).toList();
     Stream.of(
             chosen.stream(),
             scope.others().stream(),
-            chosen.stream()
-                .map(RunFolder::runDir)
-                .distinct()
-                .flatMap(runDir -> RunFolder.in(runDir).stream()),
+            runDirs.stream().flatMap(runDir -> RunFolder.in(runDir).stream()),
             owners.stream().flatMap(owner -> WorkFileUsers.of(owner).stream()))
         .flatMap(Function.identity())
         .distinct()

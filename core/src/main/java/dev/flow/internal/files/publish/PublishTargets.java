@@ -51,9 +51,7 @@ public final class PublishTargets {
 
   /** Whether the task, or a component of its result, has {@code @Publish}. */
   public static boolean areDeclaredBy(Task task) {
-    return task.attribute(Attribute.ResultFiles.class).stream()
-        .flatMap(AnnotatedFiles::rulesOf)
-        .anyMatch(rule -> rule.publish().isPresent());
+    return AnnotatedFiles.hasRule(task, rule -> rule.publish().isPresent());
   }
 
   /** The labels that a task's result declares for templates: its own, or its list items'. */
