@@ -8,8 +8,8 @@ import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.FetchedResults;
 import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.ResultQuery;
+import dev.flow.internal.store.db.ResultTable;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.value.Digest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -70,34 +70,20 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
 
   @Override
   public synchronized FetchedResults find(ResultQuery query) {
-    FetchedResults fetched =
-        reading
+    // A cancelled job may still be fetching.
+    return isClosed
+        ? FetchedResults.EMPTY
+        : reading
             .runOrThrowIfBusy(
                 openManifest ->
-                    Optional.of(
-                        openManifest
-                            .results()
-                            .find(query, run.id(), this::warnOfDamage, this::bufferResult)))
+                    Optional.of(openManifest.results().find(query, run.id(), new ResultClient())))
             .orElse(FetchedResults.EMPTY);
-    // A large value is read from the manifest only when it is asked for.
-    return fetched.equals(FetchedResults.EMPTY)
-        ? fetched
-        : (key, index) -> findIn(fetched, key, index);
-  }
-
-  private synchronized Optional<AttemptOutcome.Succeeded> findIn(
-      FetchedResults fetched, Digest key, int index) {
-    return reading.runOrThrowIfBusy(openManifest -> fetched.find(key, index));
   }
 
   @Override
   public synchronized void publish(int index, AttemptOutcome.Succeeded success) {
-    bufferResult(new IndexedResult(index, success));
-  }
-
-  private void bufferResult(IndexedResult result) {
-    bufferedResults.add(result);
-    bufferedBytes += BYTES_PER_ENTRY + result.success().value().size();
+    bufferedResults.add(new IndexedResult(index, success));
+    bufferedBytes += BYTES_PER_ENTRY + success.value().size();
   }
 
   @Override
@@ -214,11 +200,29 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
     }
   }
 
-  private void warnOfDamage() {
-    if (!warnedOfDamage) {
-      warnedOfDamage = true;
-      warnings.accept(
-          "a result in the manifest is damaged, so its call is executed again. If that recurs, have the disk checked.");
+  /** Takes the lock only in these rare cases, so results can be read while more are fetched. */
+  private final class ResultClient implements ResultTable.Client {
+    @Override
+    public <T> Optional<T> query(Supplier<Optional<T>> query) {
+      synchronized (ManifestCache.this) {
+        return reading.runOrThrowIfBusy(openManifest -> query.get());
+      }
+    }
+
+    @Override
+    public void onDamage() {
+      synchronized (ManifestCache.this) {
+        if (!warnedOfDamage) {
+          warnedOfDamage = true;
+          warnings.accept(
+              "a result in the manifest is damaged, so its call is executed again. If that recurs, have the disk checked.");
+        }
+      }
+    }
+
+    @Override
+    public void onMissingChecksum(IndexedResult result) {
+      publish(result.index(), result.success());
     }
   }
 

@@ -43,7 +43,7 @@ public final class TaskCache {
   }
 
   /**
-   * Fetches other runs' results for many keys at once.
+   * Fetches other runs' results for many keys at once. Any thread may call this.
    *
    * @throws ManifestBusyException if the manifest is locked. Reading from the returned results can
    *     throw it too.

@@ -30,22 +30,26 @@ import org.jspecify.annotations.Nullable;
  * at once.
  *
  * <ol>
- *   <li>The results under its key are fetched, for many calls in one query. If the manifest is
- *       locked, the calls wait.
+ *   <li>The results under its key are fetched, for many calls in one query. A large query is a job,
+ *       so that it overlaps with the other steps. If the manifest is locked, the calls wait.
  *   <li>If there are none, its {@linkplain FormerKeys former keys} are computed and fetched.
  *   <li>The results are checked, by a file job if that reads files.
  * </ol>
  */
 final class CallLookups {
   private static final int CALLS_PER_JOB = 64;
+  private static final int MIN_CALLS_TO_FETCH_BY_JOB = 500;
 
   private final TaskCache cache;
   private final FormerKeys formerKeys;
   private final DispatcherContext context;
   private final FileJobQueue jobs;
-  private final Deque<List<Lookup>> toFetch = new ArrayDeque<>();
+  private final FileJobQueue fetchJobs;
+  private final Deque<Batch> toFetch = new ArrayDeque<>();
   private final Map<Integer, Lookup> inFileJobs = new HashMap<>();
   private Instant nextFetchTime = Instant.MIN;
+  // A query that finds nothing is too quick to be worth a job.
+  private boolean hasFetchedResults;
   private int size;
 
   /** One call's lookup. */
@@ -79,6 +83,17 @@ final class CallLookups {
     }
   }
 
+  /** Lookups that share one query. Batches are answered in order. */
+  private static final class Batch {
+    final List<Lookup> lookups;
+    boolean isInJob;
+    Optional<FetchedResults> fetched = Optional.empty();
+
+    Batch(List<Lookup> lookups) {
+      this.lookups = lookups;
+    }
+  }
+
   private record Found(Lookup lookup, List<StoredResult> results) {}
 
   CallLookups(String task, TaskCache cache, FormerKeys formerKeys, DispatcherContext context) {
@@ -86,6 +101,7 @@ final class CallLookups {
     this.formerKeys = formerKeys;
     this.context = context;
     this.jobs = context.files().jobs().newQueue(task, FileJobQueue.Purpose.CHECKING_RESULTS);
+    this.fetchJobs = context.files().jobs().newQueue(task, FileJobQueue.Purpose.FETCHING_RESULTS);
   }
 
   /** The number of lookups that have no answer yet. */
@@ -104,45 +120,79 @@ final class CallLookups {
   void noteLateResult(int index) {
     Optional.ofNullable(inFileJobs.get(index)).ifPresent(lookup -> lookup.hasLateResult = true);
     toFetch.stream()
-        .flatMap(List::stream)
+        .flatMap(batch -> batch.lookups.stream())
         .filter(lookup -> lookup.call.index() == index)
         .forEach(lookup -> lookup.hasLateResult = true);
   }
 
   void cancelAll() {
     jobs.cancelAll();
+    fetchJobs.cancelAll();
     toFetch.clear();
     inFileJobs.clear();
     size = 0;
   }
 
   Optional<Instant> nextDue() {
-    return toFetch.isEmpty()
+    return !canAnswerNextBatch()
         ? Optional.empty()
         : Optional.of(Collections.max(List.of(nextFetchTime, context.now())));
   }
 
-  /** Goes on with the lookups that found the manifest locked. */
+  /** Goes on with the lookups that have been fetched, or have found the manifest locked. */
   void advance() {
-    while (!toFetch.isEmpty() && !nextFetchTime.isAfter(context.now())) {
-      fetchNow(toFetch.remove());
+    while (canAnswerNextBatch() && !nextFetchTime.isAfter(context.now())) {
+      answer(toFetch.remove());
     }
+  }
+
+  private boolean canAnswerNextBatch() {
+    return !toFetch.isEmpty() && !toFetch.element().isInJob;
   }
 
   private void fetch(List<Lookup> lookups) {
-    if (!lookups.isEmpty() && toFetch.isEmpty()) {
-      fetchNow(lookups);
-    } else if (!lookups.isEmpty()) {
-      toFetch.add(lookups);
+    if (lookups.isEmpty()) {
+      return;
+    }
+    Batch batch = new Batch(lookups);
+    if (hasFetchedResults && lookups.size() >= MIN_CALLS_TO_FETCH_BY_JOB) {
+      toFetch.add(batch);
+      fetchByJob(batch);
+    } else if (toFetch.isEmpty()) {
+      answer(batch);
+    } else {
+      toFetch.add(batch);
     }
   }
 
-  private void fetchNow(List<Lookup> lookups) {
+  private void fetchByJob(Batch batch) {
+    ResultQuery query = queryOf(batch.lookups);
+    batch.isInJob = true;
+    fetchJobs.add(
+        progress -> fetchUnlessLocked(query),
+        fetched -> {
+          batch.isInJob = false;
+          batch.fetched = fetched;
+          advance();
+        });
+  }
+
+  private Optional<FetchedResults> fetchUnlessLocked(ResultQuery query) {
+    try {
+      return Optional.of(cache.fetch(query));
+    } catch (ManifestBusyException e) {
+      return Optional.empty();
+    }
+  }
+
+  private void answer(Batch batch) {
+    List<Lookup> lookups = batch.lookups;
     List<Lookup> notFound = new ArrayList<>();
     List<Found> toCheck = new ArrayList<>();
     int done = 0;
     try {
-      FetchedResults fetched = cache.fetch(queryOf(lookups));
+      FetchedResults fetched = batch.fetched.orElseGet(() -> cache.fetch(queryOf(lookups)));
+      hasFetchedResults = !fetched.equals(FetchedResults.EMPTY);
       for (; done < lookups.size(); done++) {
         Lookup lookup = lookups.get(done);
         List<StoredResult> results = find(lookup, fetched);
@@ -157,7 +207,7 @@ final class CallLookups {
         }
       }
     } catch (ManifestBusyException e) {
-      toFetch.addFirst(lookups.subList(done, lookups.size()));
+      toFetch.addFirst(new Batch(lookups.subList(done, lookups.size())));
       nextFetchTime = context.now().plus(ManifestLockWait.RETRY_INTERVAL);
     }
     for (int start = 0; start < toCheck.size(); start += CALLS_PER_JOB) {

@@ -27,6 +27,7 @@ public final class FileJobQueue {
   public enum Purpose {
     READING_INPUTS("reading its input files"),
     READING_TABLES("reading the table that it returned"),
+    FETCHING_RESULTS("looking up cached results"),
     CHECKING_RESULTS("checking the files of cached results"),
     PUBLISHING("publishing"),
     FREEING("freeing temporary files");

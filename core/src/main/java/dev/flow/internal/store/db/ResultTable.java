@@ -12,7 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and writes the manifest's results, many at a time. */
@@ -60,22 +60,24 @@ public final class ResultTable {
     }
   }
 
+  /** What fetched results need from whoever holds the manifest, at the time that they are read. */
+  public interface Client {
+    /** Runs a further query, for a value that was too large to fetch with the others. */
+    <T> Optional<T> query(Supplier<Optional<T>> query);
+
+    /** A row has failed its checksum, and is left out. */
+    void onDamage();
+
+    /** Flow's first release wrote this result. Saving it again adds a checksum. */
+    void onMissingChecksum(IndexedResult result);
+  }
+
   ResultTable(SqlConnection sql) {
     this.sql = sql;
   }
 
-  /**
-   * Fetches the results that runs other than the given one have stored for these calls.
-   *
-   * @param onDamage called for a row that fails its checksum; the row is left out
-   * @param withoutChecksum receives each result that Flow's first release wrote. Saving the result
-   *     again adds a checksum.
-   */
-  public FetchedResults find(
-      ResultQuery query,
-      RunId excludedRun,
-      Runnable onDamage,
-      Consumer<IndexedResult> withoutChecksum) {
+  /** Fetches the results that runs other than the given one have stored for these calls. */
+  public FetchedResults find(ResultQuery query, RunId excludedRun, Client client) {
     // With keys in index order, each search uses pages that the previous search has just read.
     List<Digest> keys = new ArrayList<>(query.keys());
     Collections.sort(keys);
@@ -100,31 +102,30 @@ public final class ResultTable {
                   || (forAnyIndex != null && forAnyIndex.finished() > forThisIndex.finished())
               ? forAnyIndex
               : forThisIndex;
-      ResultRow row = newest == null ? null : withValue(newest, excludedRun);
+      ResultRow row =
+          newest == null || newest.value().size() > 0
+              ? newest
+              : client.query(() -> withValue(newest, excludedRun)).orElse(null);
       if (row == null) {
         return Optional.empty();
       }
       Optional<AttemptOutcome.Succeeded> success = row.toSuccess(false);
       if (success.isEmpty()) {
-        onDamage.run();
+        client.onDamage();
       } else if (!row.hasChecksum()) {
-        withoutChecksum.accept(new IndexedResult(index, success.get()));
+        client.onMissingChecksum(new IndexedResult(index, success.get()));
       }
       return success;
     };
   }
 
-  /** Reads the row's value if it was too large to prefetch. */
-  private @Nullable ResultRow withValue(ResultRow row, RunId excludedRun) {
-    return row.value().size() > 0
-        ? row
-        : sql.first(
-                "SELECT key, position, value, finished, notes FROM result WHERE key = ? AND position = ? AND run <> ?",
-                ResultRow::read,
-                row.key(),
-                row.position(),
-                excludedRun.text())
-            .orElse(null);
+  private Optional<ResultRow> withValue(ResultRow row, RunId excludedRun) {
+    return sql.first(
+        "SELECT key, position, value, finished, notes FROM result WHERE key = ? AND position = ? AND run <> ?",
+        ResultRow::read,
+        row.key(),
+        row.position(),
+        excludedRun.text());
   }
 
   /**

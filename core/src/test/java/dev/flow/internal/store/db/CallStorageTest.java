@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -95,8 +96,22 @@ class CallStorageTest {
               .find(
                   new ResultQuery(keys, 0, 0),
                   new RunId("b"),
-                  () -> fail("damaged"),
-                  unchecked -> fail("no checksum"));
+                  new ResultTable.Client() {
+                    @Override
+                    public <T> Optional<T> query(Supplier<Optional<T>> query) {
+                      return query.get();
+                    }
+
+                    @Override
+                    public void onDamage() {
+                      fail("damaged");
+                    }
+
+                    @Override
+                    public void onMissingChecksum(IndexedResult result) {
+                      fail("no checksum");
+                    }
+                  });
 
       for (IndexedResult indexed : results) {
         assertThat(fetched.find(indexed.success().key(), 0).map(AttemptOutcome.Succeeded::value))
