@@ -29,11 +29,15 @@ import java.util.stream.Stream;
  */
 public final class ArgumentPlaces {
   private final List<FileRef> inputs;
-  private final List<InputFolderSnapshot> snapshots = new ArrayList<>();
+  private final List<InputFolderSnapshot> snapshots;
 
   /** Looks at the folders of a call's input files, before the call starts. */
   ArgumentPlaces(List<FileRef> inputs) {
     this.inputs = inputs;
+    this.snapshots = inputs.isEmpty() ? List.of() : snapshotsOf(inputs);
+  }
+
+  private static List<InputFolderSnapshot> snapshotsOf(List<FileRef> inputs) {
     Map<Path, List<Path>> byFolder = new HashMap<>();
     for (FileRef input : inputs) {
       if (WorkFolder.containing(input.name()).isPresent()) {
@@ -42,7 +46,9 @@ public final class ArgumentPlaces {
             .add(Path.of(input.name()));
       }
     }
-    byFolder.forEach((folder, files) -> snapshots.add(new InputFolderSnapshot(folder, files)));
+    return byFolder.entrySet().stream()
+        .map(each -> new InputFolderSnapshot(each.getKey(), each.getValue()))
+        .toList();
   }
 
   /** Makes a result hold only for these very copies of its inputs. */

@@ -1,6 +1,7 @@
 package dev.flow.internal.value;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
 import java.time.Instant;
@@ -15,6 +16,15 @@ import java.util.function.Function;
 
 /** Reads the binary fields that a {@link FieldWriter} wrote. */
 public final class FieldReader {
+  // Class.getEnumConstants copies its array on each call.
+  private static final ClassValue<Object[]> ENUM_CONSTANTS =
+      new ClassValue<>() {
+        @Override
+        protected Object[] computeValue(Class<?> type) {
+          return requireNonNull(type.getEnumConstants());
+        }
+      };
+
   private final byte[] bytes;
   private final int end;
   private int position;
@@ -74,7 +84,7 @@ public final class FieldReader {
   }
 
   public <E extends Enum<E>> E enumConstant(Class<E> type) {
-    return type.getEnumConstants()[count()];
+    return type.cast(ENUM_CONSTANTS.get(type)[count()]);
   }
 
   public String text() {

@@ -20,9 +20,12 @@ final class AttemptWriter {
   // replaces a success.
   private static final SqlConnection.MultiRowStatement UPSERT =
       new SqlConnection.MultiRowStatement(
-          "INSERT INTO attempt VALUES",
-          13,
+          "WITH new AS (VALUES",
+          9,
           """
+          ) INSERT INTO attempt (idx, number, started, waited, log_start, log_end, wall, cpu, peak,
+            task, state, allocation, host)
+          SELECT *, ?, ?, ?, ? FROM new WHERE true
           ON CONFLICT DO UPDATE SET
             state = iif(state = 'RUNNING' OR excluded.state = 'SUCCEEDED', excluded.state, state),
             allocation = coalesce(excluded.allocation, allocation),
@@ -34,7 +37,6 @@ final class AttemptWriter {
             wall = coalesce(excluded.wall, wall),
             cpu = coalesce(excluded.cpu, cpu),
             peak = coalesce(excluded.peak, peak)""");
-
   private static final SqlConnection.MultiRowStatement UPSERT_PEAKS =
       new SqlConnection.MultiRowStatement(
           "INSERT INTO peaks VALUES",
@@ -47,8 +49,18 @@ final class AttemptWriter {
 
   // Most attempts end before the next commit, and then cost one write instead of two.
   private final Map<AttemptId, AttemptStart> starts = new HashMap<>();
-  private final List<@Nullable Object[]> rows = new ArrayList<>();
+  private final List<RowGroup> groups = new ArrayList<>();
   private final Map<String, PeakUsage> peaks = new HashMap<>();
+  private final Map<String, RowGroup> latestByAllocation = new HashMap<>();
+  private int rowCount;
+
+  /** Rows whose text columns are equal. Binding a text is slow, so it is done once for them all. */
+  private record RowGroup(
+      String task,
+      State state,
+      @Nullable String allocation,
+      @Nullable String host,
+      List<@Nullable Object[]> rows) {}
 
   void recordStarted(AttemptId id, AttemptStart start) {
     starts.put(id, start);
@@ -67,20 +79,23 @@ final class AttemptWriter {
   }
 
   boolean isFull() {
-    return rows.size() >= MAX_BUFFERED_ROWS;
+    return rowCount >= MAX_BUFFERED_ROWS;
   }
 
   boolean isEmpty() {
-    return rows.isEmpty() && starts.isEmpty();
+    return groups.isEmpty() && starts.isEmpty();
   }
 
   boolean hasStateUpdates() {
-    return !rows.isEmpty();
+    return !groups.isEmpty();
   }
 
   void writeTo(SqlConnection sql) {
     starts.forEach((id, start) -> add(id, State.RUNNING, start, Optional.empty(), null));
-    sql.updateAll(UPSERT, rows);
+    for (RowGroup group : groups) {
+      sql.updateAll(
+          UPSERT, group.rows(), group.task(), group.state(), group.allocation(), group.host());
+    }
     List<@Nullable Object[]> peakRows = new ArrayList<>();
     peaks.forEach(
         (task, peak) ->
@@ -99,7 +114,9 @@ final class AttemptWriter {
 
   void clear() {
     starts.clear();
-    rows.clear();
+    groups.clear();
+    latestByAllocation.clear();
+    rowCount = 0;
     peaks.clear();
   }
 
@@ -109,21 +126,43 @@ final class AttemptWriter {
       @Nullable AttemptStart start,
       Optional<Long> logEnd,
       @Nullable ResourceUsage usage) {
-    rows.add(
-        new @Nullable Object[] {
-          id.task(),
-          id.index(),
-          id.number(),
-          state,
-          start == null ? null : start.allocation(),
-          start == null ? null : start.host(),
-          start == null ? null : start.started(),
-          start == null ? null : start.waited(),
-          start == null ? null : start.logStart(),
-          logEnd,
-          usage == null ? null : usage.wall(),
-          usage == null ? null : usage.cpu(),
-          usage == null ? null : usage.peakBytes()
-        });
+    rowCount++;
+    groupFor(id, state, start)
+        .rows()
+        .add(
+            new @Nullable Object[] {
+              id.index(),
+              id.number(),
+              start == null ? null : start.started(),
+              start == null ? null : start.waited(),
+              start == null ? null : start.logStart(),
+              logEnd,
+              usage == null ? null : usage.wall(),
+              usage == null ? null : usage.cpu(),
+              usage == null ? null : usage.peakBytes()
+            });
+  }
+
+  /**
+   * Only a row with a start joins an earlier group. It is its attempt's first, so none is
+   * overtaken.
+   */
+  private RowGroup groupFor(AttemptId id, State state, @Nullable AttemptStart start) {
+    RowGroup group = start == null ? null : latestByAllocation.get(start.allocation());
+    if (group != null && group.state() == state && group.task().equals(id.task())) {
+      return group;
+    }
+    group =
+        new RowGroup(
+            id.task(),
+            state,
+            start == null ? null : start.allocation(),
+            start == null ? null : start.host(),
+            new ArrayList<>());
+    groups.add(group);
+    if (start != null) {
+      latestByAllocation.put(start.allocation(), group);
+    }
+    return group;
   }
 }

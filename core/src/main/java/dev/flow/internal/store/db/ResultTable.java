@@ -33,9 +33,10 @@ public final class ResultTable {
   // from a clock that is ahead, and must not block the result of a forced run.
   private static final SqlConnection.MultiRowStatement SAVE =
       new SqlConnection.MultiRowStatement(
-          "INSERT INTO result (key, position, value, finished, notes, run) VALUES",
-          6,
+          "WITH new AS (VALUES",
+          5,
           """
+          ) INSERT INTO result (key, position, value, finished, notes, run) SELECT *, ? FROM new WHERE true
           ON CONFLICT DO UPDATE SET value = excluded.value, finished = excluded.finished, notes = excluded.notes,
             run = iif(excluded.finished = finished, run, excluded.run)
           WHERE excluded.finished >= finished OR finished > unixepoch('subsec') * 1000 + 1""");
@@ -142,11 +143,11 @@ public final class ResultTable {
         ResultRow row = ResultRow.of(indexed.index(), indexed.success());
         rows.add(
             new @Nullable Object[] {
-              row.key(), row.position(), row.value(), row.finished(), row.metadata(), run.text()
+              row.key(), row.position(), row.value(), row.finished(), row.metadata()
             });
       }
     }
-    sql.updateAll(SAVE, rows);
+    sql.updateAll(SAVE, rows, run.text());
   }
 
   /**

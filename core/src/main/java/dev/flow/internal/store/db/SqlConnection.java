@@ -164,15 +164,21 @@ final class SqlConnection implements AutoCloseable {
     }
   }
 
-  void updateAll(MultiRowStatement statement, List<@Nullable Object[]> rows) {
+  /** Runs a statement whose parameters are a list of rows, followed by further arguments. */
+  void updateAll(
+      MultiRowStatement statement,
+      List<@Nullable Object[]> rows,
+      @Nullable Object... extraArguments) {
     statement.inChunks(
         rows,
         (sql, chunk) -> {
           int columns = chunk.get(0).length;
-          @Nullable Object[] arguments = new Object[columns * chunk.size()];
+          @Nullable Object[] arguments = new Object[columns * chunk.size() + extraArguments.length];
           for (int i = 0; i < chunk.size(); i++) {
             System.arraycopy(chunk.get(i), 0, arguments, i * columns, columns);
           }
+          System.arraycopy(
+              extraArguments, 0, arguments, columns * chunk.size(), extraArguments.length);
           update(sql, arguments);
         });
   }
