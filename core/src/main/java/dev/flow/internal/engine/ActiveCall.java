@@ -2,6 +2,7 @@ package dev.flow.internal.engine;
 
 import dev.flow.State;
 import dev.flow.internal.cache.CacheLookup;
+import dev.flow.internal.engine.children.ChildCallInfo;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.RetryState;
@@ -117,11 +118,11 @@ final class ActiveCall {
 
   CallAncestry ancestry() {
     SuspensionState suspensionState = retryState.suspensionState();
-    Optional<ActiveCalls.ChildCallInfo> childInfo = ready.childInfo();
+    Optional<ChildCallInfo> childInfo = ready.childInfo();
     return childInfo.isEmpty() && suspensionState.origin().isEmpty()
         ? CallAncestry.NONE
         : new CallAncestry(
-            childInfo.map(ActiveCalls.ChildCallInfo::id),
+            childInfo.map(ChildCallInfo::id),
             childInfo.map(child -> child.ancestry().root()),
             childInfo.map(child -> child.ancestry().depth()).orElse(0),
             suspensionState.origin(),

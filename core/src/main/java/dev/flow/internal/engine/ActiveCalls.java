@@ -5,13 +5,15 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.State;
 import dev.flow.internal.cache.CacheKeys;
 import dev.flow.internal.cache.CallToLookUp;
+import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.ChildCallInfo;
+import dev.flow.internal.engine.children.ResumeDivergenceLimit;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
-import dev.flow.internal.model.ChildRecord;
 import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.model.RetryState;
@@ -130,10 +132,6 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       return (success.key().equals(key) || success.key().equals(ownKey(key))) && accepts(success);
     }
   }
-
-  /** A child's identity and ancestry, and the options that its caller chose for it. */
-  record ChildCallInfo(
-      Digest id, ChildRecord.Ancestry ancestry, Map<String, String> options, boolean cached) {}
 
   ActiveCalls(
       Task task,
@@ -354,14 +352,12 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     findByCurrentAttempt(id).ifPresent(call -> handleFailureOrDeferral(call, outcome));
   }
 
-  /** Queues a new attempt for a suspended call. */
   void resume(int index) {
     ActiveCall call = requireNonNull(calls.get(index));
     resetToWaiting(call);
     queue.add(call, context.now());
   }
 
-  /** Completes a suspended call with the result of the child that its method returned. */
   void completeWithChildResult(int index, Value value, ReuseScope reuse) {
     ActiveCall call = requireNonNull(calls.get(index));
     AttemptOutcome.Succeeded success =
@@ -375,7 +371,6 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     succeed(call, withEarlierTelemetry(call, success, call.attemptNumber));
   }
 
-  /** Counts a failure against a suspended call, as if its last attempt had failed. */
   void fail(int index, AttemptOutcome.Failed failure) {
     retryOrFail(requireNonNull(calls.get(index)), failure);
   }

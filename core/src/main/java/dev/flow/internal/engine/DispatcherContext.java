@@ -2,6 +2,7 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.engine.children.ExternalChildren;
 import dev.flow.internal.engine.files.FileServices;
 import dev.flow.internal.engine.files.RunFiles;
 import dev.flow.internal.label.GraphLabels;
@@ -54,11 +55,11 @@ public record DispatcherContext(
             classLoader, ValueLimits.of(plan.settings()), cacheSources.stamper()));
   }
 
-  RunStateStore store() {
+  public RunStateStore store() {
     return cacheSources.store();
   }
 
-  Instant now() {
+  public Instant now() {
     return cacheSources.clock().instant();
   }
 }

@@ -3,9 +3,13 @@ package dev.flow.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.State;
+import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.ChildCallInfo;
+import dev.flow.internal.engine.children.ChildTaskCalls;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -15,7 +19,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 
 /** The state of an on-demand task, which other calls can call at any time until the run ends. */
-final class OnDemandTaskRun extends TaskRun {
+final class OnDemandTaskRun extends TaskRun implements ChildTaskCalls {
   private static final int MAX_GROUPS = 100;
   private static final String OTHER_GROUPS = "other groups";
 
@@ -30,12 +34,8 @@ final class OnDemandTaskRun extends TaskRun {
     super(task, context, tree);
   }
 
-  /**
-   * Registers a new call, and returns its index.
-   *
-   * @param earlierIndex the index that the call had before a retry, if any, which it keeps
-   */
-  int registerCall(Optional<Integer> earlierIndex, Optional<String> group) {
+  @Override
+  public int registerCall(Optional<Integer> earlierIndex, Optional<String> group) {
     int next = nextIndex.orElseGet(() -> context.store().children().nextIndex(name()));
     nextIndex = OptionalInt.of(earlierIndex.isPresent() ? next : next + 1);
     total++;
@@ -45,10 +45,8 @@ final class OnDemandTaskRun extends TaskRun {
     return index;
   }
 
-  /**
-   * Marks a call as open without counting it, as for a call that another dispatcher has counted.
-   */
-  void markOpen(int index, Optional<String> group) {
+  @Override
+  public void markOpen(int index, Optional<String> group) {
     if (!hasBegun()) {
       begin(new TaskInputs(task, context, Map.of()));
     }
@@ -58,19 +56,28 @@ final class OnDemandTaskRun extends TaskRun {
             name -> groups.containsKey(name) || groups.size() < MAX_GROUPS ? name : OTHER_GROUPS));
   }
 
-  /** Queues a call for admission, once its arguments are known and its delay has passed. */
-  void queueForAdmission(ActiveCalls.ReadyCall call) {
-    readyCalls.put(call.index(), call);
+  @Override
+  public void queueForAdmission(int index, List<Value> arguments, ChildCallInfo info) {
+    readyCalls.put(index, new ActiveCalls.ReadyCall(index, arguments, Optional.of(info)));
   }
 
-  /** Empty for a call that has not been admitted, or has ended. */
-  Optional<ActiveCall> find(int index) {
+  @Override
+  public boolean hasStarted(int index) {
+    return find(index).filter(ActiveCall::hasStarted).isPresent();
+  }
+
+  @Override
+  public boolean isRunning(int index) {
+    return find(index).filter(call -> call.state == State.RUNNING).isPresent();
+  }
+
+  private Optional<ActiveCall> find(int index) {
     return activeCalls().flatMap(calls -> calls.find(index));
   }
 
   /** Ends a call, whether or not it has been admitted. */
   @Override
-  void abort(int index, CallOutcome outcome) {
+  public void abort(int index, CallOutcome outcome) {
     if (isOpen(index) && !activeCalls().map(calls -> calls.abort(index, outcome)).orElse(false)) {
       readyCalls.remove(index);
       recordEndedCall(new CallRecord(name(), index, List.of(), Optional.empty(), 0, outcome));
@@ -124,7 +131,7 @@ final class OnDemandTaskRun extends TaskRun {
   }
 
   @Override
-  boolean isOpen(int index) {
+  public boolean isOpen(int index) {
     return openCallGroups.containsKey(index);
   }
 

@@ -3,6 +3,8 @@ package dev.flow.internal.engine;
 import dev.flow.State;
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.UncachedFileWarnings;
+import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.TaskCalls;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
@@ -10,6 +12,7 @@ import dev.flow.internal.model.CallCounts;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.EventData;
+import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.settings.ExecutorKind;
@@ -25,7 +28,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The state of one task in one run. The subclasses differ in where the task's calls come from. */
-abstract sealed class TaskRun implements ActiveCalls.Owner permits WiredTaskRun, OnDemandTaskRun {
+abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
+    permits WiredTaskRun, OnDemandTaskRun {
   /**
    * Bounds one advance, so that a long series of cache hits does not delay commits and cancel
    * requests.
@@ -81,9 +85,6 @@ abstract sealed class TaskRun implements ActiveCalls.Owner permits WiredTaskRun,
 
   /** Ends, in the given state, the calls that have not been admitted. */
   abstract void stopUnadmittedCalls(State state);
-
-  /** Whether the call with this index exists, or may yet exist, and has not ended. */
-  abstract boolean isOpen(int index);
 
   abstract int totalCalls();
 
@@ -158,7 +159,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner permits WiredTaskRun,
   }
 
   /** Whether all the task's calls have ended. See also {@link #isBusyWithFiles}. */
-  final boolean hasEnded() {
+  public final boolean hasEnded() {
     return finalState != null;
   }
 
@@ -290,8 +291,29 @@ abstract sealed class TaskRun implements ActiveCalls.Owner permits WiredTaskRun,
     delayReason = reason;
   }
 
+  @Override
+  public final Task task() {
+    return task;
+  }
+
+  @Override
+  public final void resumeCall(int index) {
+    activeCalls().orElseThrow().resume(index);
+  }
+
+  @Override
+  public final void completeWithChildResult(int index, Value value, ReuseScope reuse) {
+    activeCalls().orElseThrow().completeWithChildResult(index, value, reuse);
+  }
+
+  @Override
+  public final void failSuspendedCall(int index, AttemptOutcome.Failed failure) {
+    activeCalls().orElseThrow().fail(index, failure);
+  }
+
   /** Ends a call that has been admitted. */
-  void abort(int index, CallOutcome outcome) {
+  @Override
+  public void abort(int index, CallOutcome outcome) {
     activeCalls().ifPresent(calls -> calls.abort(index, outcome));
   }
 

@@ -5,12 +5,16 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
+import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.fanout.CallArgumentResolver;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.LostCall;
 import dev.flow.internal.engine.fanout.UnlistedElements;
 import dev.flow.internal.engine.fanout.WiringException;
+import dev.flow.internal.engine.selection.CallDemand;
+import dev.flow.internal.engine.selection.RunSelection;
+import dev.flow.internal.engine.selection.SelectedCalls;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.ResultLabelCheck;
 import dev.flow.internal.label.Selector;
@@ -278,7 +282,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   }
 
   @Override
-  boolean isOpen(int index) {
+  public boolean isOpen(int index) {
     return !outcomeCounter.hasEnded(index) || callFiles.files().isOpen(index);
   }
 

@@ -7,7 +7,7 @@ import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.engine.Action;
 import dev.flow.internal.engine.Dispatcher;
 import dev.flow.internal.engine.DispatcherContext;
-import dev.flow.internal.engine.ExternalChildren;
+import dev.flow.internal.engine.children.ExternalChildren;
 import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.cluster.ClusterExecutor;

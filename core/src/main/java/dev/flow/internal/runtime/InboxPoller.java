@@ -1,7 +1,7 @@
 package dev.flow.internal.runtime;
 
 import dev.flow.internal.engine.Dispatcher;
-import dev.flow.internal.engine.ExternalChildren;
+import dev.flow.internal.engine.children.ExternalChildren;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.store.Plan;

@@ -3,7 +3,7 @@ package dev.flow.internal.runtime;
 import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.internal.engine.Action;
-import dev.flow.internal.engine.RunSelection;
+import dev.flow.internal.engine.selection.RunSelection;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.MonotonicClock;

@@ -7,6 +7,7 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.cache.TaskCache;
+import dev.flow.internal.engine.children.ExternalChildren;
 import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.engine.files.FileServices;
 import dev.flow.internal.model.AttemptOutcome;

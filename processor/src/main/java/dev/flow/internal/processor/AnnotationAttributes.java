@@ -17,14 +17,14 @@ import javax.lang.model.element.Element;
 /**
  * Reads the attributes that are written explicitly on one annotation, and reports errors at them.
  */
-final class AnnotationAttributes {
+public final class AnnotationAttributes {
   private final Element annotatedElement;
   private final Optional<? extends AnnotationMirror> annotation;
   private final Map<String, AnnotationValue> explicitValues = new HashMap<>();
   private final CompilerContext compiler;
 
   /** An annotation that is absent has no attributes. */
-  AnnotationAttributes(
+  public AnnotationAttributes(
       Element annotatedElement, Class<? extends Annotation> type, CompilerContext compiler) {
     this(annotatedElement, mirrorOf(annotatedElement, type), compiler);
   }
@@ -45,7 +45,7 @@ final class AnnotationAttributes {
   }
 
   /** Each use of a repeatable annotation. */
-  static List<AnnotationAttributes> repeated(
+  public static List<AnnotationAttributes> repeated(
       Element annotatedElement,
       Class<? extends Annotation> type,
       Class<? extends Annotation> container,
@@ -58,7 +58,7 @@ final class AnnotationAttributes {
         .toList();
   }
 
-  static boolean has(Element element, Class<? extends Annotation> type) {
+  public static boolean has(Element element, Class<? extends Annotation> type) {
     return mirrorOf(element, type).isPresent();
   }
 
@@ -69,7 +69,7 @@ final class AnnotationAttributes {
         .findFirst();
   }
 
-  boolean isPresent() {
+  public boolean isPresent() {
     return annotation.isPresent();
   }
 
@@ -77,7 +77,7 @@ final class AnnotationAttributes {
     return new TreeSet<>(explicitValues.keySet());
   }
 
-  <T> Optional<T> get(String name, Class<T> type) {
+  public <T> Optional<T> get(String name, Class<T> type) {
     return Optional.ofNullable(explicitValues.get(name))
         .map(AnnotationValue::getValue)
         .filter(type::isInstance)
@@ -85,7 +85,7 @@ final class AnnotationAttributes {
   }
 
   /** A string attribute. An empty string counts as unset. */
-  Optional<String> text(String name) {
+  public Optional<String> text(String name) {
     return get(name, String.class).filter(text -> !text.isEmpty());
   }
 
@@ -99,11 +99,11 @@ final class AnnotationAttributes {
     }
   }
 
-  boolean getBoolean(String name, boolean defaultValue) {
+  public boolean getBoolean(String name, boolean defaultValue) {
     return get(name, Boolean.class).orElse(defaultValue);
   }
 
-  <T> List<T> list(String name, Class<T> type) {
+  public <T> List<T> list(String name, Class<T> type) {
     List<?> values = get(name, List.class).orElse(List.of());
     return values.stream()
         .map(value -> ((AnnotationValue) value).getValue())
@@ -113,11 +113,11 @@ final class AnnotationAttributes {
   }
 
   /** Reports a problem inside a string attribute, and quotes the attribute before it. */
-  void errorInText(String attribute, String problem) {
+  public void errorInText(String attribute, String problem) {
     error(attribute, "%s = \"%s\": %s", attribute, text(attribute).orElse(""), problem);
   }
 
-  void error(String attribute, String format, Object... arguments) {
+  public void error(String attribute, String format, Object... arguments) {
     compiler.error(
         annotatedElement,
         annotation.orElseThrow(),

@@ -41,12 +41,12 @@ public final class CompilerContext {
     this.environment = environment;
   }
 
-  Types types() {
+  public Types types() {
     return environment.getTypeUtils();
   }
 
   /** Empty under a compiler other than javac. */
-  Optional<Trees> trees() {
+  public Optional<Trees> trees() {
     return JavacTrees.of(environment);
   }
 
@@ -66,7 +66,7 @@ public final class CompilerContext {
         .printMessage(Diagnostic.Kind.ERROR, formatMessage(format, arguments), element);
   }
 
-  void error(
+  public void error(
       Element element,
       AnnotationMirror annotation,
       @Nullable AnnotationValue value,
@@ -78,14 +78,14 @@ public final class CompilerContext {
   }
 
   /** Reports an error at a piece of source that is no element. */
-  void error(TreePath path, String message) {
+  public void error(TreePath path, String message) {
     hasErrors = true;
     trees()
         .orElseThrow()
         .printMessage(Diagnostic.Kind.ERROR, message, path.getLeaf(), path.getCompilationUnit());
   }
 
-  static String formatMessage(String format, Object... arguments) {
+  public static String formatMessage(String format, Object... arguments) {
     return format.formatted(
         Stream.of(arguments)
             .map(argument -> argument instanceof TypeMirror type ? displayName(type) : argument)
@@ -97,7 +97,7 @@ public final class CompilerContext {
   }
 
   /** Whether the type, or a part of it, is unresolved. The compiler reports that error itself. */
-  static boolean isUnresolved(TypeMirror type) {
+  public static boolean isUnresolved(TypeMirror type) {
     return switch (type.getKind()) {
       case ERROR -> true;
       case ARRAY -> isUnresolved(((ArrayType) type).getComponentType());
@@ -117,7 +117,7 @@ public final class CompilerContext {
     return type.getKind().isPrimitive() ? types().boxedClass((PrimitiveType) type).asType() : type;
   }
 
-  DeclaredType declaredType(Class<?> type, TypeMirror... arguments) {
+  public DeclaredType declaredType(Class<?> type, TypeMirror... arguments) {
     return types().getDeclaredType(elements().getTypeElement(type.getCanonicalName()), arguments);
   }
 
@@ -135,14 +135,14 @@ public final class CompilerContext {
   }
 
   /** The first type argument, if the type is one of the given classes and has one. */
-  static Optional<TypeMirror> typeArgumentOf(TypeMirror type, Class<?>... containers) {
+  public static Optional<TypeMirror> typeArgumentOf(TypeMirror type, Class<?>... containers) {
     return Stream.of(containers).anyMatch(container -> isClass(type, container))
         ? ((DeclaredType) type).getTypeArguments().stream().findFirst().map(TypeMirror.class::cast)
         : Optional.empty();
   }
 
   /** The bound of a wildcard, or else the type argument itself. */
-  TypeMirror withoutWildcard(TypeMirror argument) {
+  public TypeMirror withoutWildcard(TypeMirror argument) {
     if (argument.getKind() != TypeKind.WILDCARD) {
       return argument;
     }
@@ -164,7 +164,7 @@ public final class CompilerContext {
   }
 
   /** Whether generated code that can see the class can call {@code new X()}. */
-  boolean canInstantiate(TypeElement type) {
+  public boolean canInstantiate(TypeElement type) {
     boolean isTopLevelOrStatic =
         type.getNestingKind() == NestingKind.TOP_LEVEL
             || type.getModifiers().contains(Modifier.STATIC);

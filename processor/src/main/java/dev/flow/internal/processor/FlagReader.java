@@ -4,6 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.Each;
 import dev.flow.Param;
+import dev.flow.internal.processor.label.DeclaredLabels;
+import dev.flow.internal.processor.types.SourceValueTypes;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.settings.SubmitFlags;
 import dev.flow.internal.text.KebabCase;
 import dev.flow.internal.value.FlagInput;

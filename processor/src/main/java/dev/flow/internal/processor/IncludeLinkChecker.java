@@ -1,6 +1,7 @@
 package dev.flow.internal.processor;
 
 import dev.flow.Table;
+import dev.flow.internal.processor.types.SourceValueTypes;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Inclusion;
 import dev.flow.spi.Input;

@@ -2,6 +2,7 @@ package dev.flow.internal.processor;
 
 import dev.flow.Array;
 import dev.flow.Include;
+import dev.flow.internal.processor.types.SourceValueTypes;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.internal.text.NameNormalizer;
 import dev.flow.spi.Caching;
@@ -115,7 +116,7 @@ public final class IncludedWorkflow {
     return annotation.get("value", TypeMirror.class).flatMap(CompilerContext::elementOf);
   }
 
-  AnnotationAttributes annotation() {
+  public AnnotationAttributes annotation() {
     return annotation;
   }
 
@@ -139,7 +140,7 @@ public final class IncludedWorkflow {
   }
 
   /** The inclusion that the generated class will make, without any code. */
-  Inclusion asInclusion() {
+  public Inclusion asInclusion() {
     SourceValueTypes types = new SourceValueTypes(compiler);
     List<Task> nodes =
         taskExports().stream()

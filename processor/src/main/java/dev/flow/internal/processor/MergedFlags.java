@@ -1,5 +1,6 @@
 package dev.flow.internal.processor;
 
+import dev.flow.internal.processor.types.SourceValueTypes;
 import dev.flow.internal.settings.SubmitFlags;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

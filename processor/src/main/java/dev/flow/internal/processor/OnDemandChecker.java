@@ -8,6 +8,7 @@ import dev.flow.OnDemand;
 import dev.flow.Param;
 import dev.flow.Result;
 import dev.flow.internal.processor.generate.TasksWriter;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Calling;
 import dev.flow.spi.Input;

@@ -14,7 +14,7 @@ import javax.lang.model.type.TypeMirror;
  */
 public record ParameterBinding(
     VariableElement parameter, Input input, Decoding decoding, List<Attribute> attributes) {
-  ParameterBinding(VariableElement parameter, Input input, Decoding decoding) {
+  public ParameterBinding(VariableElement parameter, Input input, Decoding decoding) {
     this(parameter, input, decoding, List.of());
   }
 

@@ -4,6 +4,10 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.Group;
 import dev.flow.Table;
+import dev.flow.internal.processor.label.DeclaredLabels;
+import dev.flow.internal.processor.label.WhenReader;
+import dev.flow.internal.processor.types.SourceValueTypes;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Attribute;
 import dev.flow.spi.Input;

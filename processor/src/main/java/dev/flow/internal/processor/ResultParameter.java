@@ -2,6 +2,7 @@ package dev.flow.internal.processor;
 
 import dev.flow.Group;
 import dev.flow.Table;
+import dev.flow.internal.processor.label.SelectorAttribute;
 import dev.flow.spi.Attribute;
 import java.util.List;
 import java.util.Optional;

@@ -1,6 +1,7 @@
 package dev.flow.internal.processor;
 
 import dev.flow.Result;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.text.DidYouMean;
 import java.util.ArrayList;
 import java.util.List;

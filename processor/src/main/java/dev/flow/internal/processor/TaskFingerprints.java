@@ -3,6 +3,7 @@ package dev.flow.internal.processor;
 import dev.flow.internal.fingerprint.Fingerprint;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.processor.generate.TasksWriter;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
 import java.util.Collection;

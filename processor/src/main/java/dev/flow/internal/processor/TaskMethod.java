@@ -45,7 +45,7 @@ public record TaskMethod(String name, ExecutableElement method, boolean isInclud
         .toList();
   }
 
-  boolean isArray() {
+  public boolean isArray() {
     return AnnotationAttributes.has(method, Array.class);
   }
 

@@ -12,6 +12,12 @@ import dev.flow.RunDir;
 import dev.flow.Workflow;
 import dev.flow.data.Label;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
+import dev.flow.internal.processor.files.DeclaredFileRules;
+import dev.flow.internal.processor.label.DeclaredLabels;
+import dev.flow.internal.processor.label.LabelParameter;
+import dev.flow.internal.processor.label.WhenReader;
+import dev.flow.internal.processor.types.TypeVisibility;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Attribute;
 import dev.flow.spi.Input;
@@ -201,7 +207,7 @@ public final class TaskReader {
         && bindingAnnotationsOf(parameter).isEmpty();
   }
 
-  static List<String> bindingAnnotationsOf(VariableElement parameter) {
+  public static List<String> bindingAnnotationsOf(VariableElement parameter) {
     return Stream.of(Result.class, RunDir.class, Each.class, Param.class, Label.class)
         .filter(annotation -> AnnotationAttributes.has(parameter, annotation))
         .map(annotation -> "@" + annotation.getSimpleName())

@@ -1,6 +1,7 @@
 package dev.flow.internal.processor;
 
 import com.palantir.javapoet.ClassName;
+import dev.flow.internal.processor.types.JacksonModules;
 import dev.flow.spi.Flag;
 import dev.flow.spi.Task;
 import java.util.List;

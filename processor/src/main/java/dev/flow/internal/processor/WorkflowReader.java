@@ -1,6 +1,13 @@
 package dev.flow.internal.processor;
 
 import dev.flow.internal.fingerprint.FingerprintCalculator;
+import dev.flow.internal.processor.files.FileAnnotationChecker;
+import dev.flow.internal.processor.label.LabelChecker;
+import dev.flow.internal.processor.label.LabelDeclarationChecker;
+import dev.flow.internal.processor.label.WhenReader;
+import dev.flow.internal.processor.types.JacksonModules;
+import dev.flow.internal.processor.types.TypeVisibility;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.spi.Graph;
 import java.util.ArrayList;
 import java.util.HashSet;

@@ -13,7 +13,7 @@ import com.palantir.javapoet.WildcardTypeName;
 import dev.flow.Table;
 import dev.flow.internal.processor.CompilerContext;
 import dev.flow.internal.processor.ParameterBinding;
-import dev.flow.internal.processor.ValueTypeChecker;
+import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.spi.ValueType;
 import dev.flow.spi.Values;
 import java.util.ArrayDeque;
