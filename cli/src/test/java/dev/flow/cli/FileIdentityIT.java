@@ -14,6 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests that a file counts by what it is, and not by where it is. */
+@Slow
 class FileIdentityIT {
   private static final String MOVABLE =
       """

@@ -12,6 +12,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests that the commands for an existing run follow its project to a new place. */
+@Slow
 class MovedProjectIT {
   private static final String WORKFLOW =
       """

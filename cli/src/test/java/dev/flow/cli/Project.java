@@ -455,6 +455,15 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     return flow("result", "last", task).expect(0).out().strip();
   }
 
+  /**
+   * Kills a detached dispatcher as {@code kill -9} does, and waits until its workers have ended
+   * too.
+   */
+  void killDispatcher() {
+    processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    eventually().until(() -> processes().isEmpty());
+  }
+
   /** Kills a command as {@code kill -9} does, and waits until its workers have ended too. */
   void kill(StartedCommand command) {
     command.process().destroyForcibly();

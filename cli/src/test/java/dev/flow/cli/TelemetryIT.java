@@ -219,8 +219,7 @@ class TelemetryIT {
         "@Job Call<Boolean> job(Context ctx) { ctx.metric(\"loss\", 0.5); return ctx.ask(Question.approval(\"Good?\")); }");
     project.flow("submit", "--detach").expect(0);
     project.awaitTask("job", task -> task.suspended() == 1);
-    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
-    Project.eventually().until(() -> project.processes().isEmpty());
+    project.killDispatcher();
     project.flow("answer", "last", "--value", "yes").expect(0);
     project.flow("status", "last", "--wait").expect(0);
 

@@ -15,6 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /**
  * Tests that temporary files are freed, keep the cache, and are made again when a call needs them.
  */
+@Slow
 class TemporaryFilesIT {
   @RegisterExtension final Project project = new Project();
 
@@ -250,5 +251,55 @@ class TemporaryFilesIT {
     assertThat(project.lines("counts").stream().map(Integer::valueOf))
         .hasSize(600)
         .allMatch(files -> files < 20 * 3);
+  }
+
+  @Test
+  void aCallThatRunsAgainLeavesAnIndexedFileInUseAndFreesEveryTemporaryCopy() {
+    project.workflow(
+        """
+        record Out(Path bam, @dev.flow.data.Temporary Path a, @dev.flow.data.Temporary Path b) {}
+        @Job(inWorkDir = true) Out make(Context ctx) { Probe.ran("make"); ctx.shell("echo x | tee x.bam a.tmp > b.tmp"); return new Out(ctx.output("x.bam"), ctx.output("a.tmp"), ctx.output("b.tmp")); }
+        @Job Path bam(@Result("make") Out made) { return made.bam(); }
+        @Job Path a(@Result("make") Out made) { return made.a(); }
+        @Job Path b(@Result("make") Out made) { return made.b(); }
+        @Job int index(@Result("bam") Path bam, Context ctx) { Probe.ran("index"); ctx.shell("echo i > {}.bai", bam); return 1; }
+        @Job int useA(@Result("a") Path a, @Result("index") int indexed) throws Exception { return Files.readString(a).length() + 1; }
+        @Job String call(@Result("bam") Path bam, @Result("b") Path b, @Result("useA") int n) throws Exception { Probe.ran("call"); return Files.readString(Path.of(bam + ".bai")) + Files.readString(b); }
+        """);
+    project.write("break-call", "");
+    String failed = project.flow("submit", "--json").expect(1).json().get("run").asText();
+    project.delete("break-call");
+    assertThat(temporaryFiles()).as("kept for the retry of " + failed).containsExactly("b.tmp");
+
+    project.edit("W.java", "length() + 1", "length() + 2");
+    assertThat(project.executedBy("retry", failed)).containsExactly("make", "call");
+
+    assertThat(project.result("call")).contains("i\\nx");
+    assertThat(temporaryFiles()).isEmpty();
+  }
+
+  @Test
+  void anInputThatACallWroteBesideIsKeptAfterATakeover() {
+    project.workflow(
+        """
+        record Bam(int n, String header, Path file) {}
+        @Array @dev.flow.data.Temporary Bam align(@Each int n, Context ctx) throws Exception { return new Bam(n, "h".repeat(20_000), Files.writeString(ctx.output(n + ".tmp"), "x")); }
+        @Array boolean index(@Result("align") Bam bam, Context ctx) {
+          if (bam.n() == 0) { ctx.shell("echo i > {}.bai", bam.file()); return true; }
+          return ctx.ask(Question.approval("Go on?")).get();
+        }
+        """);
+    project.flow("submit", "--n", "0", "--n", "1", "--detach").expect(0);
+    project.awaitTask("index", task -> task.succeeded() == 1 && task.suspended() == 1);
+
+    project.killDispatcher();
+    project.flow("answer", "last", "--value", "yes").expect(0);
+    project.flow("status", "last", "--wait").expect(0);
+
+    assertThat(temporaryFiles()).contains("0.tmp");
+  }
+
+  private List<String> temporaryFiles() {
+    return project.run("find", ".", "-name", "*.tmp", "-printf", "%f\\n").out().lines().toList();
   }
 }

@@ -33,8 +33,10 @@ class TutorialIT {
     }
 
     assertThat(project.flow("status", "last").out())
-        .contains("highest = east.txt")
+        .containsPattern("mean +SUCCEEDED +3/3")
         .doesNotContain("cached");
+    assertThat(project.lines("runs/readings/results/report/means.csv"))
+        .containsExactly("east.txt,9.0", "north.txt,4.0", "south.txt,5.0");
     assertThat(project.run("scontrol", "show", "job").out()).contains("JobName=readings.mean.");
   }
 

@@ -242,4 +242,39 @@ class WrongValuesIT {
     assertThat(bytes.contains(from)).as("holds " + from).isTrue();
     Files.writeString(database, bytes.replace(from, to), ISO_8859_1);
   }
+
+  @Test
+  void aFolderThatSeveralCallsReturnMayGrowButNotLoseContent() {
+    project.workflow(
+        """
+        @Array Path add(@Each String name, @RunDir Path dir) throws Exception {
+          Path out = Files.createDirectories(dir.resolve("out"));
+          Files.writeString(out.resolve(name.substring(0, 1)), name);
+          return out;
+        }
+        @Array int count(@Result("add") Path out) { return out.toFile().list().length; }
+        """);
+
+    assertThat(
+            project
+                .flow("submit", "--name", "a1", "--name", "b1", "--set", "local.workers=1")
+                .expect(0)
+                .err())
+        .doesNotContain("both returned");
+    assertThat(
+            project
+                .flow(
+                    "submit",
+                    "--name",
+                    "c1",
+                    "--name",
+                    "c22",
+                    "--run-dir",
+                    "other",
+                    "--set",
+                    "local.workers=1")
+                .expect(0)
+                .err())
+        .contains("add[c1] and add[c22] both returned");
+  }
 }

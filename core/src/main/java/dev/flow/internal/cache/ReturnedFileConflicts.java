@@ -38,13 +38,21 @@ public final class ReturnedFileConflicts {
   /** Two calls that returned the same file, where one call has overwritten the other's output. */
   public record Conflict(CallId first, CallId second, String file) {}
 
+  /**
+   * Two calls that returned one path with different content.
+   *
+   * @param folders empty if that is certainly a conflict. Otherwise the two versions of a folder,
+   *     which may only have grown.
+   */
+  public record Difference(Conflict conflict, List<FileRef> folders) {}
+
   public ReturnedFileConflicts(FileStamper stamper, Path workingDir) {
     this.stamper = stamper;
     this.workingDir = workingDir;
   }
 
-  /** Records the files in a call's result, and returns the conflicts that are newly found. */
-  public List<Conflict> add(String task, int index, AttemptOutcome.Succeeded success) {
+  /** Records the files in a call's result, and returns those that differ from an earlier result. */
+  public List<Difference> add(String task, int index, AttemptOutcome.Succeeded success) {
     List<FileRef> files = ValueTransforms.files(success.value());
     if (files.isEmpty()) {
       return List.of();
@@ -55,7 +63,7 @@ public final class ReturnedFileConflicts {
         .written()
         .forEach(write -> written.put(write.file(), write.changeTime()));
     anyWritten |= !written.isEmpty();
-    List<Conflict> conflicts = new ArrayList<>();
+    List<Difference> differences = new ArrayList<>();
     for (FileRef file : files) {
       if (file.stamp().isPresent() && !RunFolder.isWorkFileOf(task, file.name())) {
         String path = pathOf(file);
@@ -66,26 +74,43 @@ public final class ReturnedFileConflicts {
                 file,
                 Optional.ofNullable(written.get(path)));
         ReturnedFile before = lastReturnedByPath.put(path, now);
-        if (before != null && !overwritten.contains(path) && isConflict(before, now)) {
-          overwritten.add(path);
-          conflicts.add(new Conflict(before.call(), now.call(), path));
+        if (before != null && !overwritten.contains(path) && !before.key().equals(now.key())) {
+          differenceOf(before, now, path).ifPresent(differences::add);
         }
       }
     }
-    return conflicts;
+    return differences;
   }
 
-  private boolean isConflict(ReturnedFile before, ReturnedFile now) {
-    if (before.key().equals(now.key())) {
-      return false;
-    } else if (before.written().isPresent() && before.written().equals(now.written())) {
+  private static Optional<Difference> differenceOf(
+      ReturnedFile before, ReturnedFile now, String path) {
+    Conflict conflict = new Conflict(before.call(), now.call(), path);
+    if (before.written().isPresent() && before.written().equals(now.written())) {
       // The calls ran at the same time, and both have stamped the content of the later write.
-      return true;
+      return Optional.of(new Difference(conflict, List.of()));
+    } else if (contentOf(before.file()).equals(contentOf(now.file()))) {
+      return Optional.empty();
     }
-    // A folder that has only grown still holds what the earlier call returned.
-    return !contentOf(before.file()).equals(contentOf(now.file()))
-        && (stamper.firstChange(before.file().toValue()).isPresent()
-            || stamper.firstChange(now.file().toValue()).isPresent());
+    boolean isCertain =
+        cannotBothMatch(before.file().stamp().orElseThrow(), now.file().stamp().orElseThrow());
+    return Optional.of(
+        new Difference(conflict, isCertain ? List.of() : List.of(before.file(), now.file())));
+  }
+
+  private static boolean cannotBothMatch(FileRef.Stamp a, FileRef.Stamp b) {
+    return a.entries().isEmpty() && b.entries().isEmpty() && !a.content().equals(b.content());
+  }
+
+  /** Whether the path no longer holds what one of the calls returned. Any thread may call this. */
+  public boolean isConflict(Difference difference) {
+    return difference.folders().isEmpty()
+        || difference.folders().stream()
+            .anyMatch(folder -> stamper.firstChange(folder.toValue()).isPresent());
+  }
+
+  /** Marks the file as overwritten, and returns whether that is new. */
+  public boolean confirm(Conflict conflict) {
+    return overwritten.add(conflict.file());
   }
 
   /** The first file in these values that has a conflict. */

@@ -495,6 +495,7 @@ public final class Dispatcher {
   }
 
   private void stopAll() {
+    context.files().takeoverJobs().cancelAll();
     tasks.values().forEach(task -> task.stop(State.CANCELLED));
     tree.cancel(Optional.empty());
   }

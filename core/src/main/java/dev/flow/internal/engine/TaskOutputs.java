@@ -56,7 +56,7 @@ final class TaskOutputs implements UpstreamTask {
     /** Whether this dispatcher has looked at the call yet. */
     boolean hasVisited(int index);
 
-    /** Whether the call has returned a table that is still being read. */
+    /** Whether the call has returned a folder that is still being checked. */
     boolean isReadingResult(int index);
 
     /** See {@link UpstreamTask#request}. */

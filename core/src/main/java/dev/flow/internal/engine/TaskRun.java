@@ -1,10 +1,10 @@
 package dev.flow.internal.engine;
 
 import dev.flow.State;
-import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.UncachedFileWarnings;
 import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.children.TaskCalls;
+import dev.flow.internal.engine.files.ReturnedFileCheck;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
@@ -41,9 +41,9 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
   final CallTree tree;
   final ExecutorKind executor;
   final CallOutcomeCounter outcomeCounter;
+  final ReturnedFileCheck returnedFileCheck;
   private final TakeoverState takeoverState = new TakeoverState();
   private final CallProgressSamples progressSamples;
-  private final UncachedFileWarnings warnings;
 
   private Optional<CallRecord> firstFailure = Optional.empty();
   private State lastRecordedState = State.WAITING;
@@ -70,7 +70,13 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
             context.plan().graph().tasks().stream()
                 .anyMatch(other -> other.after().contains(task.name())));
     this.progressSamples = new CallProgressSamples(outcomeCounter::hasEnded, this::storedLabelsOf);
-    this.warnings = new UncachedFileWarnings(context.plan().graph(), task.name(), context.store());
+    this.returnedFileCheck =
+        new ReturnedFileCheck(
+            task.name(),
+            context.returnedFiles(),
+            new UncachedFileWarnings(context.plan().graph(), task.name(), context.store()),
+            context.files(),
+            this::onResultChecked);
     this.executor = context.plan().settings().optionsOf(task).executor();
   }
 
@@ -116,6 +122,9 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
 
   /** Gives up the work that {@link #isBusyWithFiles} stands for. */
   void stopFileWork() {}
+
+  /** See {@link ReturnedFileCheck#isChecking}. */
+  void onResultChecked(int index) {}
 
   /** See {@link TaskRecord#gaps}. */
   int gapCount() {
@@ -332,6 +341,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
     wasStopped = true;
     mustCancelAttempts = true;
     activeCalls().ifPresent(ActiveCalls::cancelAll);
+    returnedFileCheck.cancel();
     stopFileWork();
     if (hasOpenCalls) {
       stopUnadmittedCalls(state);
@@ -405,27 +415,21 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
 
   void recordEndedCall(CallRecord call) {
     context.store().save(call);
-    countEndedCall(call);
+    countEndedCall(call, false);
     progressSamples.handleCallEnded(call);
     tree.handleCallEnded(call);
   }
 
   /** Takes in a call that ended under an earlier dispatcher. */
   void restoreEndedCall(CallRecord call, boolean hasTaskEnded) {
-    countEndedCall(call);
+    countEndedCall(call, true);
     call.reason().ifPresent(outcomeCounter::addMissReason);
   }
 
-  void countEndedCall(CallRecord call) {
+  void countEndedCall(CallRecord call, boolean isRestored) {
     outcomeCounter.add(call.index(), call.outcome());
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
-      if (success.fileProblemsAndWrites().problem().isPresent()) {
-        warnings.warnAbout(call.index(), success.fileProblemsAndWrites().problem().get());
-      }
-      for (ReturnedFileConflicts.Conflict conflict :
-          context.returnedFiles().add(name(), call.index(), success)) {
-        warnings.warnAbout(conflict);
-      }
+      returnedFileCheck.add(call.index(), success, isRestored);
     }
     if (firstFailure.isEmpty() && call.outcome() instanceof AttemptOutcome.Failed) {
       firstFailure = Optional.of(call);

@@ -104,7 +104,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
     this.demand = selection.demandFor(task).orElse(null);
     this.upstream = upstream.values();
-    this.tableReader = new ResultTableReader(task, context);
+    this.tableReader = new ResultTableReader(task, resultCheck.rowType(), context);
     this.callFiles =
         new CallFiles(
             this, labels, (index, own) -> demand != null && demand.isSelected(index, own));
@@ -221,7 +221,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
 
   @Override
   public boolean isReadingResult(int index) {
-    return tableReader.isReading(index);
+    return returnedFileCheck.isChecking(index);
   }
 
   @Override
@@ -351,11 +351,16 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
 
   @Override
   boolean isWaitingForCalls() {
-    return activeCalls().orElseThrow().size() == 0 && outcomeCounter.endedCount() == 0;
+    return activeCalls().orElseThrow().size() == 0
+        && tableReader.isIdle()
+        && outcomeCounter.endedCount() == 0;
   }
 
   @Override
   void admitReadyCalls() {
+    if (awaitsTakeoverJobs()) {
+      return;
+    }
     try {
       Optional<String> offReason = taskSwitch.decide();
       if (offReason.isPresent()) {
@@ -379,13 +384,17 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   @Override
   void followUpstream() {
     reopenCalls();
-    if (labels.gaps().isPresent()) {
+    if (labels.gaps().isPresent() && !awaitsTakeoverJobs()) {
       try {
         inputs.refresh();
       } catch (WiringException e) {
         DebugLog.log("%s: cannot follow its inputs: %s", name(), e);
       }
     }
+  }
+
+  private boolean awaitsTakeoverJobs() {
+    return context.files().takeoverJobs().size() > 0;
   }
 
   private void reopenCalls() {
@@ -431,7 +440,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       admit(ready);
     }
     if (outputs.knowsAllCalls()
-        && tableReader.isIdle()
+        && returnedFileCheck.isIdle()
         && outcomeCounter.endedCount() + outcomeCounter.gapCount() == outputs.knownCalls()) {
       finishIfUpstreamHas();
     }
@@ -569,17 +578,26 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
       callFiles.endReopened(call);
       return;
     }
+    tableReader.read(call, read -> endWithChecks(read, ready.fanned()));
+  }
+
+  private void endWithChecks(CallRecord call, List<Value> arguments) {
     CallRecord checked =
         callFiles.withReservedPaths(
             callFiles.withCurrentFiles(resultCheck.isNeeded() ? withCheckedLabels(call) : call));
-    tableReader.read(checked, () -> outputs.notifyListeners(call.index()));
     recordEndedCall(checked);
-    callFiles.add(checked, ready.fanned());
+    callFiles.add(checked, arguments);
+  }
+
+  @Override
+  void onResultChecked(int index) {
+    outputs.notifyListeners(index);
   }
 
   @Override
   void restoreEndedCall(CallRecord call, boolean hasTaskEnded) {
     super.restoreEndedCall(call, hasTaskEnded);
+    tableReader.readAfterTakeover(call);
     callFiles.restore(call, hasTaskEnded);
   }
 
@@ -590,8 +608,8 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   }
 
   @Override
-  void countEndedCall(CallRecord call) {
-    super.countEndedCall(call);
+  void countEndedCall(CallRecord call, boolean isRestored) {
+    super.countEndedCall(call, isRestored);
     if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
       outputs.addResult(call.index(), success.value());
     }

@@ -42,6 +42,11 @@ public final class ResultLabelCheck {
     return !fields.isEmpty();
   }
 
+  /** The type of the rows to check, if the task returns a table. */
+  public Optional<String> rowType() {
+    return items.filter(any -> isNeeded()).flatMap(Input.Source::row);
+  }
+
   /**
    * A failure message, if a result contradicts its call's labels.
    *

@@ -29,6 +29,7 @@ public final class FileJobQueue {
     READING_TABLES("reading the table that it returned"),
     FETCHING_RESULTS("looking up cached results"),
     CHECKING_RESULTS("checking the files of cached results"),
+    COMPARING_FOLDERS("comparing a folder that several calls returned"),
     PUBLISHING("publishing"),
     FREEING("freeing temporary files");
 

@@ -21,8 +21,6 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Follows the temporary and the freed files that one task returns and takes.
@@ -47,11 +45,11 @@ public final class TaskFiles {
   private final TrackedFiles tracked;
   private final Calls calls;
   private final boolean hasTemporaries;
+  private final TemporaryResultFiles temporaryFiles;
   private final List<Reader> readers = new ArrayList<>();
   private final Set<TrackedFile> claimed = new LinkedHashSet<>();
   // The calls that are Freed or Remaking, by index.
   private final Map<Integer, ProducingCall> openCalls = new HashMap<>();
-  private @Nullable Set<String> sharedFileNames;
   private boolean keepsInputs;
   private boolean restsOnInputFolders;
   private boolean isClosed;
@@ -94,6 +92,7 @@ public final class TaskFiles {
     this.tracked = tracked;
     this.calls = calls;
     this.hasTemporaries = TemporaryFiles.areDeclaredBy(task);
+    this.temporaryFiles = new TemporaryResultFiles(task, calls::sharedArguments);
   }
 
   public void addReader(TaskFiles reader, Uses uses) {
@@ -102,7 +101,10 @@ public final class TaskFiles {
 
   /** Whether a result of this task has to be passed to {@link #onSucceeded}. */
   public boolean concerns(AttemptOutcome.Succeeded success) {
-    return hasTemporaries || !tracked.isEmpty() || !success.freedFiles().isEmpty();
+    return hasTemporaries
+        || !tracked.isEmpty()
+        || !success.freedFiles().isEmpty()
+        || success.conditions().places().isPresent();
   }
 
   /**
@@ -125,6 +127,8 @@ public final class TaskFiles {
     hold.run();
     if (success.conditions().places().isPresent()) {
       restsOnInputFolders = true;
+      tracked.pin(arguments);
+      tracked.pin(calls.sharedArguments());
       keepInputs(tracked.in(arguments));
       keepInputs(tracked.in(calls.sharedArguments()));
     }
@@ -141,7 +145,7 @@ public final class TaskFiles {
   }
 
   private void trackFilesOf(ProducingCall call, List<Value> arguments, Set<String> freed) {
-    Set<FileRef> temporary = hasTemporaries ? temporaryFilesOf(call.result, arguments) : Set.of();
+    Set<FileRef> temporary = hasTemporaries ? temporaryFiles.in(call.result, arguments) : Set.of();
     for (FileRef file : ValueTransforms.files(call.result)) {
       boolean isTemporary = temporary.contains(file) && isOwn(file);
       if (isTemporary || freed.contains(file.name()) || tracked.find(file).isPresent()) {
@@ -160,35 +164,6 @@ public final class TaskFiles {
         }
       }
     }
-  }
-
-  /** A file that another component returns too, or that the call was given, is not temporary. */
-  private Set<FileRef> temporaryFilesOf(Value result, List<Value> arguments) {
-    Map<FileRef, Integer> otherOccurrences = new HashMap<>();
-    ValueTransforms.files(result).forEach(file -> otherOccurrences.merge(file, 1, Integer::sum));
-    TemporaryFiles.in(task, result).forEach(file -> otherOccurrences.merge(file, -1, Integer::sum));
-    otherOccurrences.values().removeIf(count -> count > 0);
-    Set<String> fanned = fileNamesIn(arguments);
-    Set<String> shared = sharedFileNames();
-    otherOccurrences
-        .keySet()
-        .removeIf(file -> fanned.contains(file.name()) || shared.contains(file.name()));
-    return otherOccurrences.keySet();
-  }
-
-  /** Reads the shared arguments only once, as soon as the task has any. */
-  private Set<String> sharedFileNames() {
-    if (sharedFileNames == null && !calls.sharedArguments().isEmpty()) {
-      sharedFileNames = fileNamesIn(calls.sharedArguments());
-    }
-    return sharedFileNames == null ? Set.of() : sharedFileNames;
-  }
-
-  private static Set<String> fileNamesIn(List<Value> values) {
-    return values.stream()
-        .flatMap(value -> ValueTransforms.files(value).stream())
-        .map(FileRef::name)
-        .collect(Collectors.toSet());
   }
 
   private boolean isOwn(FileRef file) {
@@ -360,7 +335,6 @@ public final class TaskFiles {
     call.files.stream()
         .flatMap(file -> file.holders.stream())
         .distinct()
-        .filter(holder -> !holder.equals(call))
         .forEach(holder -> holder.task.calls.updateResult(holder.index));
     call.result = success.value();
     settle(call, remaking.arguments());

@@ -1,11 +1,11 @@
 package dev.flow.internal.engine.files;
 
-import dev.flow.internal.store.folder.WorkFolder;
 import dev.flow.internal.value.FileRef;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** A file that is temporary or has been freed, and what still needs it. */
 final class TrackedFile {
@@ -16,8 +16,11 @@ final class TrackedFile {
    */
   final List<ProducingCall> holders = new ArrayList<>(1);
 
-  /** The newest copy. */
+  /** The copy that calls are given: the newest, unless a result rests on the place of another. */
   FileRef current;
+
+  /** The further copies that are on disk, because the call ran again for another of its files. */
+  final List<FileRef> otherCopies = new ArrayList<>(0);
 
   ProducingCall producer;
   boolean isTemporary;
@@ -42,7 +45,7 @@ final class TrackedFile {
     return !claims.isEmpty() || publications > 0;
   }
 
-  WorkFolder folder() {
-    return WorkFolder.containing(current.name()).orElseThrow();
+  Stream<FileRef> copies() {
+    return Stream.concat(Stream.of(current), otherCopies.stream());
   }
 }

@@ -8,6 +8,7 @@ import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,6 +29,7 @@ public final class TrackedFiles {
   private final Optional<Consumer<List<FreeableFiles>>> cleaner;
   private final FileJobQueue jobs;
   private final Set<TrackedFile> toFree = new LinkedHashSet<>();
+  private final Set<String> pinnedNames = new HashSet<>();
   private int beingFreed;
   private boolean hasRemadeFiles;
 
@@ -74,31 +76,33 @@ public final class TrackedFiles {
   }
 
   private Stream<FreeableFiles> byFolder(ProducingCall call, List<TrackedFile> files) {
-    Map<WorkFolder, List<FileRef>> kept = new HashMap<>();
-    for (FileRef file : ValueTransforms.files(call.result)) {
-      if (find(file).filter(tracked -> tracked.isFreed).isEmpty()) {
-        WorkFolder.containing(file.name())
-            .ifPresent(
-                folder -> kept.computeIfAbsent(folder, first -> new ArrayList<>()).add(file));
-      }
-    }
+    Map<Optional<WorkFolder>, List<FileRef>> kept =
+        ValueTransforms.files(call.result).stream()
+            .flatMap(
+                file ->
+                    find(file)
+                        .map(known -> known.isFreed ? Stream.<FileRef>empty() : known.copies())
+                        .orElse(Stream.of(file)))
+            .collect(Collectors.groupingBy(file -> WorkFolder.containing(file.name())));
     return files.stream()
-        .collect(
-            Collectors.groupingBy(
-                TrackedFile::folder, Collectors.mapping(file -> file.current, Collectors.toList())))
+        .flatMap(TrackedFile::copies)
+        .collect(Collectors.groupingBy(TrackedFiles::folderOf))
         .entrySet()
         .stream()
         .map(
             each ->
                 new FreeableFiles(
-                    each.getKey(), each.getValue(), kept.getOrDefault(each.getKey(), List.of())));
+                    each.getKey(),
+                    each.getValue(),
+                    kept.getOrDefault(Optional.of(each.getKey()), List.of())));
   }
 
   /** The work folders whose temporary files have to stay, now that the run has ended. */
   public Set<WorkFolder> neededFolders() {
     return byName.values().stream()
         .filter(file -> !file.isFreed && (file.isNeededForRetry || file.mayBeRead()))
-        .map(TrackedFile::folder)
+        .flatMap(TrackedFile::copies)
+        .map(TrackedFiles::folderOf)
         .collect(Collectors.toSet());
   }
 
@@ -160,8 +164,45 @@ public final class TrackedFiles {
   void replace(TrackedFile file, FileRef copy) {
     hasRemadeFiles = true;
     byName.put(copy.name(), file);
+    if (file.isFreed) {
+      file.otherCopies.clear();
+    } else if (!file.current.name().equals(copy.name())) {
+      file.otherCopies.add(file.current);
+    }
+    FileRef earlier = file.current;
     file.current = copy;
+    if (!file.isFreed && pinnedNames.contains(earlier.name())) {
+      use(file, earlier.name());
+    }
     file.isFreed = false;
+  }
+
+  /**
+   * Has later calls given these very copies, since a call has written beside them or names their
+   * folder.
+   */
+  void pin(List<Value> values) {
+    for (Value value : values) {
+      for (FileRef copy : ValueTransforms.files(value)) {
+        pinnedNames.add(copy.name());
+        find(copy)
+            .filter(file -> !file.isFreed && !pinnedNames.contains(file.current.name()))
+            .ifPresent(file -> use(file, copy.name()));
+      }
+    }
+  }
+
+  private static void use(TrackedFile file, String name) {
+    for (int i = 0; i < file.otherCopies.size(); i++) {
+      if (file.otherCopies.get(i).name().equals(name)) {
+        file.current = file.otherCopies.set(i, file.current);
+        return;
+      }
+    }
+  }
+
+  private static WorkFolder folderOf(FileRef file) {
+    return WorkFolder.containing(file.name()).orElseThrow();
   }
 
   /** Acts on a file that something has ceased to need. */
