@@ -76,6 +76,14 @@ public interface Context {
     return OptionalLong.empty();
   }
 
+  /**
+   * The folder of the workflow's source file, or of its Maven project. For a workflow without
+   * source, it is the folder that the run was submitted from.
+   */
+  default Path workflowDir() {
+    return Path.of("").toAbsolutePath();
+  }
+
   /** This process's number in its {@link Gang}, from 0; always 0 in a task without a gang. */
   int rank();
 

@@ -18,8 +18,8 @@ public @interface Job {
   String name() default "";
 
   /**
-   * Any text. Change it to rerun this task and everything downstream, for example after you upgrade
-   * a tool.
+   * Any text. Change it to rerun this task and everything downstream, for example after a database
+   * that it queries has changed.
    */
   String version() default "";
 
@@ -75,6 +75,24 @@ public @interface Job {
 
   /** The image that {@link Context#shell} runs commands in. Its name counts in the cache key. */
   String container() default "";
+
+  /**
+   * The conda environment of the task's commands: an environment file, package specs such as {@code
+   * "samtools=1.21"}, or the folder of an existing environment. Relative names start at {@link
+   * Context#workflowDir()}.
+   */
+  String[] conda() default {};
+
+  /**
+   * Lines of bash that come before each of the task's commands, such as {@code "module load bwa"}.
+   */
+  String[] setup() default {};
+
+  /**
+   * Further files that count in the cache key, such as {@code "bin/*.py"}. Relative names start at
+   * {@link Context#workflowDir()}.
+   */
+  String[] inputs() default {};
 
   /**
    * Whether {@link Context#shell} starts commands in {@link Context#workDir()}. If it is left out,

@@ -23,6 +23,7 @@ class ArchitectureTest {
       List.of(
           "dev.flow.internal.startup",
           "dev.flow.run",
+          "dev.flow.internal.provenance",
           "dev.flow.internal.submit",
           "dev.flow.internal.dispatch",
           "dev.flow.internal.runtime",
@@ -32,6 +33,7 @@ class ArchitectureTest {
           "dev.flow.internal.worker..",
           "dev.flow.internal.protocol",
           "dev.flow.internal.cache",
+          "dev.flow.internal.software..",
           "dev.flow.internal.files..",
           "dev.flow.internal.store..",
           "dev.flow.internal.model",

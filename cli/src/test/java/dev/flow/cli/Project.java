@@ -469,4 +469,24 @@ final class Project implements BeforeEachCallback, AfterEachCallback {
     command.process().destroyForcibly();
     eventually().until(() -> processes().isEmpty());
   }
+
+  /** Writes an executable bash script. */
+  Path script(String name, String body) {
+    Path file = write(name, "#!/bin/bash\n" + body + "\n");
+    assertThat(file.toFile().setExecutable(true)).isTrue();
+    return file;
+  }
+
+  /** Puts folders of the project before the rest of the PATH. */
+  void putOnPath(String... folders) {
+    environment.put(
+        "PATH",
+        Stream.of(folders).map(folder -> path(folder) + ":").collect(joining())
+            + System.getenv("PATH"));
+  }
+
+  /** The id of the last run. */
+  String lastRun() {
+    return api().find("last").id();
+  }
 }

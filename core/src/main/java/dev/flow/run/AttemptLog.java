@@ -6,6 +6,7 @@ import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Optional;
 
 /**
  * The log of one attempt: its standard output and error, and the entries written with {@link
@@ -15,6 +16,7 @@ public final class AttemptLog {
   private final AttemptRecord record;
   private final CallLabels labels;
   private final Path file;
+  private final Optional<String> originalRun;
 
   /** Receives the contents of a log in order. */
   public interface Listener {
@@ -25,7 +27,9 @@ public final class AttemptLog {
     void entry(LogEntry entry);
   }
 
-  AttemptLog(AttemptRecord record, CallLabels labels, RunFolder folder) {
+  AttemptLog(
+      AttemptRecord record, CallLabels labels, RunFolder folder, Optional<String> originalRun) {
+    this.originalRun = originalRun;
     this.record = record;
     this.labels = labels;
     this.file = folder.log(record.start().allocation());
@@ -49,6 +53,11 @@ public final class AttemptLog {
   /** The number of the attempt, from 1. */
   public int attempt() {
     return record.id().number();
+  }
+
+  /** For a cached call, the id of the run that made this attempt. */
+  public Optional<String> originalRun() {
+    return originalRun;
   }
 
   /** The state of the attempt when this object was created. */

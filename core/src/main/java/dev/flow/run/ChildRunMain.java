@@ -17,6 +17,7 @@ import dev.flow.internal.store.code.SqliteLibrary;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.ExternalInbox;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.submit.WorkflowSources;
 import dev.flow.internal.value.Digest;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -67,7 +68,12 @@ final class ChildRunMain {
           "a child run lies in its parent's folder. Leave %s out."
               .formatted(SettingKeys.RUN_DIR.name()));
     }
-    Program fullProgram = load(request, parentPlan.workingDir());
+    Program fullProgram =
+        load(request, parentPlan.workingDir())
+            .with(
+                new WorkflowSources(
+                    List.of(),
+                    Optional.ofNullable(parentPlan.code().origin().get(Plan.Code.DIR_KEY))));
     request.task().ifPresent(fullProgram::task);
     Program program =
         request.alone() ? fullProgram.only(request.task().orElseThrow()) : fullProgram;

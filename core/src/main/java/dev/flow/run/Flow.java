@@ -1,10 +1,13 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.provenance.KnownRuns;
+import dev.flow.internal.provenance.ProvenanceBuilder;
 import dev.flow.internal.runtime.DryRun;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.ManifestRebuilder;
 import dev.flow.internal.runtime.RunExecutors;
+import dev.flow.internal.runtime.SoftwarePreparation;
 import dev.flow.internal.settings.IneffectiveOptions;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -20,9 +23,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * Runs workflows and finds their runs, under one set of settings. Errors are thrown as a {@link
@@ -138,7 +143,12 @@ public final class Flow {
     List<String> jars = CodeSnapshot.jarNamesOf(submission.program().fullClassPath());
     return Forecast.of(
         DryRun.of(
-            PlanFactory.withJars(plan, jars),
+            SoftwarePreparation.of(
+                PlanFactory.withJars(plan, jars),
+                folder,
+                submission.program().libraries(),
+                true,
+                host),
             folder,
             submission.program().workflow().getClass().getClassLoader(),
             host),
@@ -239,6 +249,25 @@ public final class Flow {
                 .map(Path::of)
                 .orElseGet(() -> host.workingDir().resolve(Plan.RUNS)),
             timeout);
+  }
+
+  /**
+   * Explains how a file was made. It may be a file that a call returned, even a freed one, or a
+   * copy with the same content.
+   *
+   * @throws FlowException if no run has made such a file
+   */
+  public Provenance why(Path file) {
+    Path runDir =
+        Stream.iterate(
+                host.workingDir().resolve(file).normalize().getParent(),
+                Objects::nonNull,
+                Path::getParent)
+            .filter(folder -> !RunFolder.in(folder).isEmpty())
+            .findFirst()
+            .orElse(host.workingDir());
+    return new Provenance(
+        ProvenanceBuilder.ofFile(file, KnownRuns.of(runDir, host.manifestPath(settings)), host));
   }
 
   private Plan planOf(Submission submission) {

@@ -21,6 +21,7 @@ public final class FlowBuilder {
   private Optional<String> profile = Optional.empty();
   private Path workingDir = Path.of("").toAbsolutePath();
   private Consumer<String> warnings = Warnings::print;
+  private Consumer<String> progress = System.err::println;
 
   FlowBuilder() {}
 
@@ -75,6 +76,15 @@ public final class FlowBuilder {
     return this;
   }
 
+  /**
+   * Sets who hears of slow steps before a run starts, such as building a conda environment. By
+   * default they go to standard error.
+   */
+  public FlowBuilder progress(Consumer<String> listener) {
+    progress = listener;
+    return this;
+  }
+
   /** Opens Flow. This reads the settings, and writes nothing. */
   public Flow open() {
     Set<String> reported = ConcurrentHashMap.newKeySet();
@@ -88,7 +98,8 @@ public final class FlowBuilder {
               if (reported.add(warning)) {
                 listener.accept(warning);
               }
-            });
+            },
+            progress);
     SqliteLibrary.setFallbackFolder(host.cacheFolder());
     return new Flow(SettingsLayers.read(standardPaths, profile, overrides), host);
   }

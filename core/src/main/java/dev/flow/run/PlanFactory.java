@@ -82,7 +82,8 @@ final class PlanFactory {
         plan.flags(),
         plan.settings(),
         plan.workingDir(),
-        plan.policy());
+        plan.policy(),
+        plan.software());
   }
 
   /**

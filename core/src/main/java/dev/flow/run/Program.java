@@ -3,12 +3,15 @@ package dev.flow.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
+import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.software.library.TaskLibraries;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.code.ClassPaths;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.submit.SingleTaskWorkflow;
 import dev.flow.internal.submit.TaskLookup;
+import dev.flow.internal.submit.WorkflowSources;
 import dev.flow.internal.worker.DefinitionLoader;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Task;
@@ -19,6 +22,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.jar.JarFile;
 import java.util.stream.Stream;
@@ -30,7 +34,18 @@ public final class Program {
   private final List<Path> classPath;
   private final Map<String, String> origin;
 
+  private final WorkflowSources sources;
+
   private Program(Definition definition, List<Path> classPath, Map<String, String> origin) {
+    this(definition, classPath, origin, new WorkflowSources(List.of(), Optional.empty()));
+  }
+
+  private Program(
+      Definition definition,
+      List<Path> classPath,
+      Map<String, String> origin,
+      WorkflowSources sources) {
+    this.sources = sources;
     this.definition = definition;
     this.classPath = List.copyOf(classPath);
     this.origin = Map.copyOf(origin);
@@ -65,7 +80,31 @@ public final class Program {
 
   /** Returns a program that runs one task alone, with one call and a flag for every parameter. */
   public Program only(String task) {
-    return new Program(new SingleTaskWorkflow(workflow(), task), classPath, origin);
+    return new Program(new SingleTaskWorkflow(workflow(), task), classPath, origin, sources);
+  }
+
+  /**
+   * Returns this program with the source files that it was compiled from. A run keeps a copy of
+   * them, and they determine {@link dev.flow.Context#workflowDir()}.
+   */
+  public Program withSources(List<Path> files) {
+    return with(
+        new WorkflowSources(
+            files.stream().map(file -> file.toAbsolutePath().normalize()).toList(),
+            Optional.empty()));
+  }
+
+  Program with(WorkflowSources other) {
+    return new Program(definition, classPath, origin, other);
+  }
+
+  WorkflowSources sources() {
+    return sources;
+  }
+
+  /** See {@link TaskLibraries}. */
+  Map<String, List<SoftwareItem>> libraries() {
+    return TaskLibraries.of(workflow().graph(), classPath);
   }
 
   /** Lists the fully qualified names of the workflow classes in a jar or a folder of classes. */
@@ -131,6 +170,7 @@ public final class Program {
   /** Describes this program for a plan, without its jars, which are not yet known. */
   Plan.Code code() {
     Map<String, String> metadata = new TreeMap<>(origin);
+    metadata.putAll(sources.folders(workflow()));
     if (definition instanceof SingleTaskWorkflow singleTask) {
       metadata.put(Plan.Code.SINGLE_TASK_KEY, singleTask.name());
     }
@@ -139,7 +179,10 @@ public final class Program {
 
   static Map<String, String> originOf(Plan.Code code) {
     Map<String, String> metadata = new HashMap<>(code.origin());
-    metadata.remove(Plan.Code.SINGLE_TASK_KEY);
+    metadata
+        .keySet()
+        .removeIf(
+            key -> key.equals(Plan.Code.SINGLE_TASK_KEY) || key.startsWith(Plan.Code.DIR_KEY));
     return Map.copyOf(metadata);
   }
 

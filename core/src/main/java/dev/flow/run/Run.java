@@ -7,6 +7,9 @@ import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.files.publish.PublishTargets;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.provenance.ExecutionFinder;
+import dev.flow.internal.provenance.ProvenanceBuilder;
+import dev.flow.internal.provenance.ReplayScript;
 import dev.flow.internal.runtime.DispatcherLiveness;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.RunCanceller;
@@ -48,6 +51,7 @@ public final class Run {
   private final HostEnvironment host;
   private final boolean isInManifest;
   private final DispatcherLiveness liveness;
+  private final ExecutionFinder executions;
   // The latest status while this process dispatches the run, which saves reading it back from disk.
   private volatile @Nullable RunListEntry cachedStatus;
 
@@ -56,6 +60,7 @@ public final class Run {
     this.host = host;
     this.isInManifest = isInManifest;
     this.liveness = new DispatcherLiveness(folder, host);
+    this.executions = ExecutionFinder.around(folder, host);
   }
 
   /** The id of the run, such as {@code line-count-20261221-k3f9}. */
@@ -217,12 +222,58 @@ public final class Run {
 
   /**
    * Visits the logs of one call's attempts in order, or those of all of the task's calls if {@code
-   * index} is empty.
+   * index} is empty. A cached call has the log of the attempt that made its result, if that is
+   * still stored.
    */
   public void forEachLog(String task, Optional<Integer> index, Consumer<AttemptLog> visitor) {
     try (RunReader reader = RunReader.open(folder)) {
-      new TaskResultReader(reader, folder, task).forEachLog(index, visitor);
+      new TaskResultReader(reader, folder, task).forEachLog(index, executions, visitor);
     }
+  }
+
+  /**
+   * Explains how the results of a task were made.
+   *
+   * @param calls a text for {@link Calls#select}; empty for all the calls that have succeeded
+   * @throws FlowException if none of those calls has succeeded
+   */
+  public Provenance why(String task, Optional<String> calls) {
+    return new Provenance(
+        ProvenanceBuilder.ofCalls(folder, task(task).name(), calls.map(calls(task)::select), host));
+  }
+
+  /**
+   * Returns a bash script that repeats the commands of a call's last attempt, without Flow.
+   *
+   * @throws FlowException if no command of the call is recorded
+   */
+  public String commandScript(String task, int index) {
+    return replayOf(task, index).commands();
+  }
+
+  /**
+   * Like {@link #commandScript}, for a script that opens a shell as the call's last command had it.
+   */
+  public String shellScript(String task, int index) {
+    return replayOf(task, index).shell();
+  }
+
+  private ReplayScript replayOf(String task, int index) {
+    CallId call = new CallId(task(task).name(), index);
+    boolean hasManyCalls = task(task).hasManyCalls();
+    return read(
+        reader -> {
+          String name = hasManyCalls ? CallLabels.read(reader, task, index).callName() : task;
+          return new ReplayScript(
+              name,
+              executions
+                  .ofCall(reader, folder, call)
+                  .orElseThrow(
+                      () ->
+                          new FlowException(
+                              "%s has not started, or the run that executed it is gone. See flow status %s."
+                                  .formatted(name, reference()))));
+        });
   }
 
   /** The calls of a task, with their arguments, results, metrics and assets. */

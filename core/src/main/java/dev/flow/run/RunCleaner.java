@@ -2,6 +2,8 @@ package dev.flow.run;
 
 import dev.flow.RunState;
 import dev.flow.internal.cache.ManifestLockWait;
+import dev.flow.internal.provenance.ExecutionArchive;
+import dev.flow.internal.provenance.ExecutionFinder;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.ManifestRebuilder;
 import dev.flow.internal.settings.SettingKeys;
@@ -79,9 +81,14 @@ final class RunCleaner {
                   });
         }
         manifest.setLockTimeout(settings.get(SettingKeys.LOCK_TIMEOUT));
+        List<RunListEntry> removed =
+            lockWait.retrying(manifest::runs).stream()
+                .filter(run -> old.contains(run.folder()))
+                .toList();
+        ExecutionFinder inRemoved = new ExecutionFinder(() -> removed);
         kept.stream()
             .filter(RunFolder::exists)
-            .forEach(folder -> transferReusedResults(folder, manifest));
+            .forEach(folder -> transferReusedResults(folder, manifest, inRemoved));
         for (RunFolder folder : List.copyOf(old)) {
           if (!remove(folder, manifest)) {
             old.remove(folder);
@@ -99,14 +106,18 @@ final class RunCleaner {
   }
 
   /**
-   * Transfers the results that a remaining run has reused to that run, so that they survive the
-   * removal of the run that produced them.
+   * Transfers the results that a remaining run has reused to that run, with their logs and
+   * commands, so that they survive the removal of the run that produced them.
    */
-  private void transferReusedResults(RunFolder folder, Manifest manifest) {
+  private void transferReusedResults(
+      RunFolder folder, Manifest manifest, ExecutionFinder inRemoved) {
     try (RunReader reader = RunReader.open(folder)) {
       ManifestRebuilder.forEachSharedResultChunk(
           reader,
           results -> manifest.write(() -> manifest.results().transferTo(folder.id(), results)));
+      if (Files.isWritable(folder.root())) {
+        ExecutionArchive.keepFor(folder, reader, inRemoved);
+      }
     } catch (StoreException e) {
       if (e.isAboutDatabase(manifestFile)) {
         throw e;

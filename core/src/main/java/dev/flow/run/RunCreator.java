@@ -3,6 +3,7 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.runtime.HostEnvironment;
+import dev.flow.internal.runtime.SoftwarePreparation;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
@@ -24,7 +25,10 @@ import java.util.SplittableRandom;
 final class RunCreator {
   private RunCreator() {}
 
-  static Dispatch begin(Plan plan, Program program, Path runDir, HostEnvironment host) {
+  static Dispatch begin(Plan submitted, Program program, Path runDir, HostEnvironment host) {
+    Plan plan =
+        SoftwarePreparation.of(
+            submitted, new RunFolder(runDir, newId(submitted)), program.libraries(), false, host);
     List<Path> newFolders = FileOperations.missingFolders(runDir);
     RunFolder folder = createFolder(plan, runDir, newFolders);
     try (Rollback rollback = new Rollback(() -> undo(folder, newFolders))) {
@@ -37,12 +41,9 @@ final class RunCreator {
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
       RunPlaces.recordNewRun(folder);
-      return rollback.commit(
-          Dispatch.begin(
-              folder,
-              PlanFactory.withSnapshot(plan, program.fullClassPath(), folder),
-              lease,
-              host));
+      Plan complete = PlanFactory.withSnapshot(plan, program.fullClassPath(), folder);
+      program.sources().record(program.workflow(), folder, host.environment());
+      return rollback.commit(Dispatch.begin(folder, complete, lease, host));
     }
   }
 

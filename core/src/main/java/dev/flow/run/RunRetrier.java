@@ -10,6 +10,7 @@ import dev.flow.internal.runtime.CopiedRunCheck;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.RunCanceller;
 import dev.flow.internal.runtime.RunExecutors;
+import dev.flow.internal.runtime.SoftwarePreparation;
 import dev.flow.internal.settings.IneffectiveOptions;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -101,13 +102,24 @@ final class RunRetrier {
             "the folder that the run was submitted from is gone, and its tasks run there. Make %s again."
                 .formatted(plan.workingDir()));
       }
+      Plan prepared =
+          SoftwarePreparation.of(
+              plan,
+              folder,
+              program
+                  .map(Program::libraries)
+                  .orElseGet(() -> SoftwarePreparation.librariesOf(earlier)),
+              false,
+              host);
       if (relocation.hasMoved()) {
         recordMove(relocation);
       }
       List<Path> newCode =
           program.map(Program::fullClassPath).orElseGet(RunRetrier::flowJarsUnlessBundled);
-      return rollback.commit(
-          Dispatch.begin(folder, PlanFactory.withSnapshot(plan, newCode, folder), lease, host));
+      Plan complete = PlanFactory.withSnapshot(prepared, newCode, folder);
+      program.ifPresent(
+          rebuilt -> rebuilt.sources().record(rebuilt.workflow(), folder, host.environment()));
+      return rollback.commit(Dispatch.begin(folder, complete, lease, host));
     }
   }
 

@@ -14,6 +14,7 @@ import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.provenance.ExecutionFinder;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.RunRecord;
@@ -35,8 +36,10 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -247,15 +250,59 @@ final class TaskResultReader {
         task.hasManyCalls() ? Value.listOf(values) : values.get(0), length);
   }
 
-  void forEachLog(Optional<Integer> index, Consumer<AttemptLog> visitor) {
+  void forEachLog(
+      Optional<Integer> index, ExecutionFinder executions, Consumer<AttemptLog> visitor) {
+    NavigableMap<Integer, AttemptOutcome.Succeeded> cached = cachedResults(index);
+    Consumer<Map<Integer, AttemptOutcome.Succeeded>> visitCached =
+        results -> {
+          results.forEach(
+              (call, result) -> originalLogOf(call, result, executions).ifPresent(visitor));
+          results.clear();
+        };
     reader.forEachAttempt(
         task.name(),
         index.orElse(0),
         index.orElse(Integer.MAX_VALUE),
-        attempt ->
-            visitor.accept(
+        attempt -> {
+          visitCached.accept(cached.headMap(attempt.id().index(), false));
+          visitor.accept(
+              new AttemptLog(
+                  attempt,
+                  CallLabels.read(reader, task.name(), attempt.id().index()),
+                  folder,
+                  Optional.empty()));
+        });
+    visitCached.accept(cached);
+  }
+
+  private NavigableMap<Integer, AttemptOutcome.Succeeded> cachedResults(Optional<Integer> index) {
+    NavigableMap<Integer, AttemptOutcome.Succeeded> cached = new TreeMap<>();
+    Consumer<CallRecord> add =
+        call -> {
+          if (call.outcome() instanceof AttemptOutcome.Succeeded success && !success.executed()) {
+            cached.put(call.index(), success.withValue(Value.NULL));
+          }
+        };
+    if (record.counts().cached() > 0) {
+      index.ifPresentOrElse(
+          one -> reader.taskHistory().call(task.name(), one).ifPresent(add),
+          () -> reader.forEachCall(task.name(), add));
+    }
+    return cached;
+  }
+
+  private Optional<AttemptLog> originalLogOf(
+      int index, AttemptOutcome.Succeeded result, ExecutionFinder executions) {
+    return executions
+        .latestOf(task.name(), result)
+        .map(
+            execution ->
                 new AttemptLog(
-                    attempt, CallLabels.read(reader, task.name(), attempt.id().index()), folder)));
+                    execution.toAttemptRecord(
+                        new AttemptId(task.name(), index, execution.start().id().number())),
+                    CallLabels.read(reader, task.name(), index),
+                    execution.run(),
+                    Optional.of(execution.run().id().text())));
   }
 
   private void requireSuccess() {

@@ -121,4 +121,12 @@ public sealed interface Attribute {
    */
   record ResultFiles(FileRule rule, Optional<String> heldRecord, List<ComponentFiles> components)
       implements Attribute {}
+
+  /**
+   * The method that declares the task. A task that lacks this attribute was compiled by Flow's
+   * first release.
+   *
+   * @param owner the binary name of the workflow's class
+   */
+  record Method(String owner, String name) implements Attribute {}
 }

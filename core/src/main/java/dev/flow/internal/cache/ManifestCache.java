@@ -10,6 +10,8 @@ import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.ResultQuery;
 import dev.flow.internal.store.db.ResultTable;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -78,6 +80,31 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
                 openManifest ->
                     Optional.of(openManifest.results().find(query, run.id(), new ResultClient())))
             .orElse(FetchedResults.EMPTY);
+  }
+
+  @Override
+  public List<AttemptOutcome.Succeeded> findReplaced(Digest key, int index) {
+    return readBesideDispatcher(open -> Optional.of(open.replacedResults().find(key, index)))
+        .orElse(List.of());
+  }
+
+  /** Looks up a record of software, waiting for a locked manifest. */
+  public Optional<Value> findSoftware(Digest id) {
+    return readBesideDispatcher(open -> open.software().find(id));
+  }
+
+  /** Waits for a locked manifest without holding this object's lock, which the dispatcher needs. */
+  private <T> Optional<T> readBesideDispatcher(Function<Manifest, Optional<T>> query) {
+    while (!Thread.currentThread().isInterrupted()) {
+      try {
+        synchronized (this) {
+          return isClosed ? Optional.empty() : reading.runOrThrowIfBusy(query);
+        }
+      } catch (ManifestBusyException e) {
+        LockSupport.parkNanos(ManifestLockWait.RETRY_INTERVAL.toNanos());
+      }
+    }
+    return Optional.empty();
   }
 
   @Override
@@ -178,7 +205,7 @@ public final class ManifestCache implements SharedResults, FileDigestCache, Auto
     openManifest.write(
         () -> {
           bufferedWrites.forEach(write -> write.accept(openManifest));
-          openManifest.results().save(run.id(), bufferedResults);
+          openManifest.save(run, bufferedResults);
           Optional.ofNullable(bufferedRunEntry).ifPresent(openManifest::save);
         });
     clearBuffer();

@@ -4,6 +4,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
+import dev.flow.internal.settings.SettingKey;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.internal.value.FileRef;
@@ -16,12 +17,12 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Explains a cache miss, by comparing the call with the last time that its task ran. */
 final class MissExplainer {
   private static final String NEW = "new";
-  private static final String IN_WORK_DIR = TaskOptions.IN_WORK_DIR.name();
   // Bounds the memory for finding calls that have moved. Later ones that moved count as new.
   private static final int MAX_COMPARED_CALLS = 200_000;
 
@@ -105,10 +106,13 @@ final class MissExplainer {
     } else if (!earlier.code().equals(now.code())) {
       return Optional.of("code changed");
     } else if (!earlier.software().equals(now.software())) {
-      return Optional.of(
-          Objects.equals(earlier.software().get(IN_WORK_DIR), now.software().get(IN_WORK_DIR))
-              ? "container or env changed"
-              : IN_WORK_DIR + " changed");
+      return Stream.of(
+              TaskOptions.IN_WORK_DIR, TaskOptions.CONDA, TaskOptions.SETUP, TaskOptions.INPUTS)
+          .map(SettingKey::name)
+          .filter(name -> !Objects.equals(earlier.software().get(name), now.software().get(name)))
+          .findFirst()
+          .or(() -> Optional.of("container or env"))
+          .map(name -> name + " changed");
     }
     return now.shared().entrySet().stream()
         .filter(argument -> keys.isInKey(argument.getKey()))

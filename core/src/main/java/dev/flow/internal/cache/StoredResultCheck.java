@@ -38,8 +38,10 @@ final class StoredResultCheck {
   }
 
   /** Whether {@link #check} may read files. */
-  static boolean readsDisk(StoredResult stored) {
-    return ValueTransforms.hasFiles(stored.result().value())
+  boolean readsDisk(StoredResult stored) {
+    return (verifies
+            && !sources.software().isKnownUnchanged(stored.result().conditions().software()))
+        || ValueTransforms.hasFiles(stored.result().value())
         || (stored.result().conditions().files().isEmpty()
             && stored.foundBy().conditions().files().isPresent());
   }
@@ -49,6 +51,10 @@ final class StoredResultCheck {
     Optional<String> rejectionReason = brokenCondition(result, stored.foundBy());
     if (rejectionReason.isPresent()) {
       return CacheLookup.Miss.because(rejectionReason.get());
+    }
+    List<String> changed = changedSoftware(stored);
+    if (!changed.isEmpty()) {
+      return CacheLookup.Miss.because(String.join(", ", changed) + " changed");
     }
     CallKey key = stored.foundBy().target().orElse(stored.foundBy());
     boolean isUpgraded = false;
@@ -79,7 +85,10 @@ final class StoredResultCheck {
     if (rejectionReason.isPresent()) {
       return CacheLookup.Miss.because(rejectionReason.get());
     }
-    ReuseConditions conditions = key.conditions().withPlaces(placesOf(result, key));
+    ReuseConditions conditions =
+        key.conditions()
+            .withPlaces(placesOf(result, key))
+            .withSoftware(result.conditions().software());
     if (!(conditions.isEmpty() || conditions.equals(result.conditions()))) {
       result = result.withConditions(conditions);
       isUpgraded = true;
@@ -92,6 +101,12 @@ final class StoredResultCheck {
     return verifies && stored.usesVerifyMethod() && task.caching().verified()
         ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
         : new CacheLookup.Hit(result, isUpgraded);
+  }
+
+  List<String> changedSoftware(StoredResult stored) {
+    return verifies
+        ? sources.software().changedNames(stored.result().conditions().software())
+        : List.of();
   }
 
   /**

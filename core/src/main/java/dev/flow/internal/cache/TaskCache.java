@@ -3,6 +3,7 @@ package dev.flow.internal.cache;
 import dev.flow.internal.files.FileStamper;
 import dev.flow.internal.files.ResultFiles;
 import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.FetchedResults;
 import dev.flow.internal.store.db.ResultQuery;
@@ -13,6 +14,7 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalInt;
 
 /**
  * Looks up and publishes the results of one task's calls, according to that task's cache settings.
@@ -32,7 +34,8 @@ public final class TaskCache {
       ResultFiles resultFiles,
       OverwrittenResults overwrittenResults,
       TaskHistory history,
-      InstantSource clock) {}
+      InstantSource clock,
+      SoftwareCheck software) {}
 
   public TaskCache(Task task, CacheKeys keys, Plan.Policy policy, Sources sources) {
     this.task = task;
@@ -67,10 +70,12 @@ public final class TaskCache {
             : fetched.find(key.key(), call.index());
     List<StoredResult> found = new ArrayList<>(2);
     if (retained.isPresent()) {
-      found.add(new StoredResult(retained.get(), key, !isHeld(call), false));
+      found.add(new StoredResult(retained.get(), key, !isHeld(call), false, OptionalInt.empty()));
     }
     if (shared.isPresent() && !shared.get().finished().isAfter(key.until())) {
-      found.add(new StoredResult(shared.get(), key, true, hasExpired(shared.get())));
+      found.add(
+          new StoredResult(
+              shared.get(), key, true, hasExpired(shared.get()), OptionalInt.of(call.index())));
     }
     return found;
   }
@@ -78,7 +83,7 @@ public final class TaskCache {
   /** Whether {@link #check} may read files. */
   public boolean readsDisk(List<StoredResult> found) {
     for (StoredResult stored : found) {
-      if (StoredResultCheck.readsDisk(stored)) {
+      if (check.readsDisk(stored)) {
         return true;
       }
     }
@@ -92,14 +97,38 @@ public final class TaskCache {
   public CacheLookup check(List<StoredResult> found) {
     for (int i = 0; ; i++) {
       StoredResult stored = found.get(i);
-      CacheLookup lookup =
-          stored.hasExpired() ? CacheLookup.Miss.because("older than maxAge") : check.check(stored);
-      if (i == found.size() - 1
-          || !(lookup instanceof CacheLookup.Miss miss)
-          || miss.candidate().isPresent()) {
+      CacheLookup lookup = checkWithReplaced(stored);
+      if (i == found.size() - 1 || isUsable(lookup)) {
         return lookup;
       }
     }
+  }
+
+  /**
+   * If a result was made with other software, one that it replaced may have been made with this.
+   */
+  private CacheLookup checkWithReplaced(StoredResult stored) {
+    CacheLookup lookup =
+        stored.hasExpired() ? CacheLookup.Miss.because("older than maxAge") : check.check(stored);
+    if (isUsable(lookup)
+        || stored.manifestIndex().isEmpty()
+        || check.changedSoftware(stored).isEmpty()) {
+      return lookup;
+    }
+    CallKey key = stored.foundBy();
+    return sources
+        .sharedResults()
+        .findReplaced(key.key(), stored.manifestIndex().getAsInt())
+        .stream()
+        .filter(result -> !hasExpired(result) && !result.finished().isAfter(key.until()))
+        .map(result -> check.check(new StoredResult(result, key, true, false, OptionalInt.empty())))
+        .filter(TaskCache::isUsable)
+        .findFirst()
+        .orElse(lookup);
+  }
+
+  private static boolean isUsable(CacheLookup lookup) {
+    return !(lookup instanceof CacheLookup.Miss miss) || miss.candidate().isPresent();
   }
 
   /** Why no other run has a result for a call. */

@@ -18,6 +18,7 @@ import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.model.RetryState;
 import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.SoftwareUse;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.protocol.CallAncestry;
@@ -25,11 +26,13 @@ import dev.flow.internal.protocol.FreedResult;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.TaskSetup;
 import dev.flow.internal.settings.ExecutorKind;
+import dev.flow.internal.software.CommandSetup;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
@@ -225,7 +228,10 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     if (failure.isEmpty()) {
       setup =
           new TaskSetup(
-              task, context.files().tracked().withCurrentFiles(shared), resolver.options());
+              task,
+              context.files().tracked().withCurrentFiles(shared),
+              resolver.options(),
+              CommandSetup.of(context.plan(), context.plan().graph().task(task)));
     }
     List<ActiveCall> waiting = List.copyOf(awaitingSharedFiles);
     awaitingSharedFiles.clear();
@@ -340,6 +346,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
             }
           });
     } else if (success.executed()) {
+      resolver.noteExecuted(call.profile.executor(), success);
       succeed(call, withEarlierTelemetry(call, success, id.number() - 1));
     } else {
       handleVerifiedValue(call, id, success.value());
@@ -367,7 +374,15 @@ final class ActiveCalls implements CallCacheResolver.Listener {
                 reuse,
                 true,
                 context.now().truncatedTo(ChronoUnit.MILLIS))
-            .withConditions(call.conditions);
+            .withConditions(call.conditions)
+            .plusSoftware(
+                new SoftwareUse(
+                    call.retryState
+                        .suspensionState()
+                        .origin()
+                        .map(ResumeState::software)
+                        .orElse(List.of()),
+                    Duration.ZERO));
     succeed(call, withEarlierTelemetry(call, success, call.attemptNumber));
   }
 

@@ -186,7 +186,11 @@ final class CallCacheResolver {
     AttemptOutcome.Succeeded success =
         task.calling().callees().isEmpty() || !result.executed()
             ? result
-            : context.files().childPlaces().applyTo(result, keys.files(call.fanned()));
+            : context
+                .files()
+                .childPlaces()
+                .applyTo(result, keys.files(call.fanned()))
+                .plusSoftware(context.files().software().ofChildren(task.calling().callees()));
     notePlaces(call, success);
     if (overwrittenArguments.firstOverwrittenFile(call.fanned()).isPresent()) {
       return success.withReuse(ReuseScope.NEVER);
@@ -217,6 +221,7 @@ final class CallCacheResolver {
       takeoverState.remove(unprocessed.get());
       linkEarlierAttempts(ready, key);
       replay(unprocessed.get());
+      noteExecuted(defaultProfile.executor(), success);
       end(
           ready,
           Optional.of(missReason(ready)),
@@ -381,19 +386,28 @@ final class CallCacheResolver {
 
   /** The container and environment of this task, and of the tasks that it can call. */
   private Map<String, String> software() {
-    Map<String, String> software = new TreeMap<>(options().softwareEnvironment());
+    Map<String, String> software = softwareOf(task);
     if (!task.calling().callees().isEmpty()) {
       for (Task callee :
           new GraphTraversal(context.plan().graph()).transitiveCallees(Set.of(task.name()))) {
-        context
-            .plan()
-            .settings()
-            .optionsOf(callee)
-            .softwareEnvironment()
-            .forEach((name, text) -> software.put(callee.name() + " " + name, text));
+        softwareOf(callee).forEach((name, text) -> software.put(callee.name() + " " + name, text));
       }
     }
     return software;
+  }
+
+  private Map<String, String> softwareOf(Task own) {
+    Map<String, String> software =
+        new TreeMap<>(context.plan().settings().optionsOf(own).softwareEnvironment());
+    software.putAll(context.plan().softwareOf(own.name()).keyParts());
+    return software;
+  }
+
+  /** Takes in the software of a result that an attempt has just made. */
+  void noteExecuted(ExecutorKind executor, AttemptOutcome.Succeeded result) {
+    if (executor.isCluster()) {
+      context.files().software().addFromNode(result, context.cacheSources().software());
+    }
   }
 
   private Optional<CallOutcome> earlierFailure(int index) {

@@ -6,6 +6,7 @@ import dev.flow.State;
 import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.children.ChildCallInfo;
 import dev.flow.internal.engine.children.ChildTaskCalls;
+import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
@@ -168,5 +169,13 @@ final class OnDemandTaskRun extends TaskRun implements ChildTaskCalls {
   private void countInGroup(int index, TaskRecord.Group increment) {
     requireNonNull(openCallGroups.get(index))
         .ifPresent(group -> groups.merge(group, increment, TaskRecord.Group::plus));
+  }
+
+  @Override
+  void countEndedCall(CallRecord call, boolean isRestored) {
+    super.countEndedCall(call, isRestored);
+    if (call.outcome() instanceof AttemptOutcome.Succeeded success) {
+      context.files().software().addChild(name(), success);
+    }
   }
 }

@@ -2,8 +2,8 @@ package dev.flow.internal.executor;
 
 import dev.flow.Cause;
 import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.protocol.AttemptFailures;
-import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.worker.WorkerMain;
 import java.nio.file.Path;
@@ -41,7 +41,7 @@ public final class WorkerExitFailures {
    * unusable Java counts as {@code LOST}, because another node may work.
    */
   public static AttemptOutcome.Failed fromExitStatusBeforeStart(int status, Path log) {
-    if (status == WorkerCommand.SETUP_FAILED) {
+    if (status == SetupScript.FAILED) {
       return AttemptOutcome.Failed.of(Cause.LOST, "a line of executor.setup failed");
     } else if (CANNOT_EXECUTE_STATUSES.contains(status)
         || FileOperations.tail(log, LOG_TAIL_BYTES)

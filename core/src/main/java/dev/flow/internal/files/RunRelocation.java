@@ -129,7 +129,8 @@ public final class RunRelocation {
             .withPaths(this::forward)
             .with(Map.of(SettingKeys.RUN_DIR.name(), folder.runDir().toString())),
         forward(plan.workingDir()),
-        plan.policy());
+        plan.policy(),
+        plan.software());
   }
 
   private Plan.Argument forward(Plan.Argument flag) {

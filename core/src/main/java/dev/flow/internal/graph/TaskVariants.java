@@ -1,5 +1,6 @@
 package dev.flow.internal.graph;
 
+import dev.flow.spi.Attribute;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
@@ -35,7 +36,8 @@ public final class TaskVariants {
         task.caching(),
         task.options(),
         task.retryOn(),
-        task.calling());
+        task.calling(),
+        task.attributes().stream().filter(Attribute.Method.class::isInstance).toList());
   }
 
   /**

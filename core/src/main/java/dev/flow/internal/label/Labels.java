@@ -120,7 +120,7 @@ public final class Labels {
     return true;
   }
 
-  static boolean areEqual(Value one, Value other) {
+  public static boolean areEqual(Value one, Value other) {
     return one.equals(other) || LabelValues.canonical(one).equals(LabelValues.canonical(other));
   }
 

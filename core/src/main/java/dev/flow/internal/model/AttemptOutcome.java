@@ -147,6 +147,13 @@ public sealed interface AttemptOutcome extends CallOutcome {
           freedFiles);
     }
 
+    /** Adds to the software that the result was made with. */
+    public Succeeded plusSoftware(SoftwareUse more) {
+      return more.isEmpty()
+          ? this
+          : withConditions(conditions.withSoftware(conditions.software().plus(more)));
+    }
+
     public Succeeded withFileProblemsAndWrites(FileProblemsAndWrites other) {
       return new Succeeded(
           key, value, reuse, executed, finished, telemetry, conditions, other, origin, freedFiles);

@@ -10,8 +10,13 @@ import java.util.List;
  *     the later ones use
  * @param pins the children that were given files. A resumed attempt gets the same children even if
  *     the files have changed since.
+ * @param software the ids of the software records of the attempt that was suspended
  */
-public record ResumeState(int attempt, List<Pin> pins) {
+public record ResumeState(int attempt, List<Pin> pins, List<Digest> software) {
+  public ResumeState(int attempt, List<Pin> pins) {
+    this(attempt, pins, List.of());
+  }
+
   /**
    * Records which child a request created.
    *

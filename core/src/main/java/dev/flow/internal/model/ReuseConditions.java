@@ -15,26 +15,38 @@ import java.util.Optional;
  * @param files the {@code FileRef.Stamp.detail} of the files in the call's arguments
  * @param places the work folders of the call's arguments, if the result is of use only beside those
  *     very copies, as an index that was written next to its input is
+ * @param software what the call turned out to use
  */
 public record ReuseConditions(
     Optional<Digest> code,
     Optional<Digest> after,
     Optional<Digest> files,
-    Optional<Digest> places) {
+    Optional<Digest> places,
+    SoftwareUse software) {
   public static final ReuseConditions NONE =
       new ReuseConditions(Optional.empty(), Optional.empty(), Optional.empty());
 
   /** Creates the conditions that are known before a call runs. */
   public ReuseConditions(Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
-    this(code, after, files, Optional.empty());
+    this(code, after, files, Optional.empty(), SoftwareUse.NONE);
   }
 
   public ReuseConditions withPlaces(Optional<Digest> other) {
-    return other.equals(places) ? this : new ReuseConditions(code, after, files, other);
+    return other.equals(places) ? this : new ReuseConditions(code, after, files, other, software);
+  }
+
+  public ReuseConditions withSoftware(SoftwareUse other) {
+    return other.isEmpty() && software.isEmpty()
+        ? this
+        : new ReuseConditions(code, after, files, places, other);
   }
 
   public boolean isEmpty() {
-    return code.isEmpty() && after.isEmpty() && files.isEmpty() && places.isEmpty();
+    return code.isEmpty()
+        && after.isEmpty()
+        && files.isEmpty()
+        && places.isEmpty()
+        && software.isEmpty();
   }
 
   /** Whether any part is present in both sets of conditions and differs. */
@@ -47,10 +59,11 @@ public record ReuseConditions(
   }
 
   public FieldWriter writeTo(FieldWriter out) {
-    return out.optional(code, FieldWriter::digest)
-        .optional(after, FieldWriter::digest)
-        .optional(files, FieldWriter::digest)
-        .optional(places, FieldWriter::digest);
+    return software.writeTo(
+        out.optional(code, FieldWriter::digest)
+            .optional(after, FieldWriter::digest)
+            .optional(files, FieldWriter::digest)
+            .optional(places, FieldWriter::digest));
   }
 
   public static ReuseConditions read(FieldReader in) {
@@ -58,6 +71,7 @@ public record ReuseConditions(
         in.optional(FieldReader::digest),
         in.optional(FieldReader::digest),
         in.optional(FieldReader::digest),
-        in.optional(FieldReader::digest));
+        in.optional(FieldReader::digest),
+        SoftwareUse.read(in));
   }
 }

@@ -3,6 +3,7 @@ package dev.flow.internal.protocol;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.RecordedCommand;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.TelemetryUpdate;
 import java.util.List;
@@ -40,6 +41,14 @@ public sealed interface Report {
 
   /** A running attempt has made a request about its children. */
   record ChildRequested(AttemptId id, ChildRequest request) implements Report {}
+
+  /**
+   * An attempt has started a shell command. Only {@code flow why} and {@code flow shell} read this,
+   * from the result file.
+   *
+   * @param command empty for the first command that is past the limit, and so is not recorded
+   */
+  record CommandStarted(AttemptId id, Optional<RecordedCommand> command) implements Report {}
 
   /** The resources that a running attempt has used so far. */
   record UsageMeasured(AttemptId id, ResourceUsage usage) implements Report {}

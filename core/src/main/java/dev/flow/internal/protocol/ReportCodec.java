@@ -3,6 +3,7 @@ package dev.flow.internal.protocol;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
+import dev.flow.internal.model.RecordedCommand;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.TelemetryUpdate;
 import dev.flow.internal.store.FileOperations;
@@ -35,7 +36,8 @@ public final class ReportCodec {
   private static final char EXITING = 'Q';
   private static final char ALIVE = 'L';
   private static final char WARNED = 'W';
-  // The frame format that ALIVE and WARNED need.
+  private static final char COMMAND_STARTED = 'M';
+  // The frame format that ALIVE, WARNED and COMMAND_STARTED need.
   private static final int SECOND_FORMAT = 2;
 
   private final FrameReader frames;
@@ -127,6 +129,9 @@ public final class ReportCodec {
       out.begin(ALIVE, SECOND_FORMAT);
     } else if (report instanceof Report.Warned warned) {
       out.begin(WARNED, SECOND_FORMAT).text(warned.message());
+    } else if (report instanceof Report.CommandStarted started) {
+      RecordCodec.write(out.begin(COMMAND_STARTED, SECOND_FORMAT), started.id())
+          .optional(started.command(), RecordedCommand::write);
     } else {
       throw new IllegalArgumentException("workers do not send " + report);
     }
@@ -154,6 +159,9 @@ public final class ReportCodec {
       case HANDED_BACK -> new Report.HandedBack(in.list(RecordCodec::readAttemptId));
       case EXITING -> new Report.Exiting();
       case ALIVE -> new Report.Alive();
+      case COMMAND_STARTED ->
+          new Report.CommandStarted(
+              RecordCodec.readAttemptId(in), in.optional(RecordedCommand::read));
       case WARNED -> new Report.Warned(in.text());
       default -> throw new IllegalStateException("unknown report " + frame.kind());
     };

@@ -25,29 +25,6 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
     return new SecretValues(resources.env(), System.getenv());
   }
 
-  /**
-   * Returns a shell word for a variable's value. For a secret the word is an expansion, so only the
-   * shell that evaluates it sees the value.
-   */
-  static String shellWord(String text) {
-    return SecretReference.tryParse(text)
-        .map(SecretValues::lookupExpression)
-        .orElseGet(() -> ShellQuoting.quote(text));
-  }
-
-  private static String lookupExpression(SecretReference secret) {
-    if (!secret.isFile()) {
-      return "\"${" + secret.name() + "-}\"";
-    }
-    String file =
-        secret
-            .pathRelativeToHome()
-            .map(rest -> "~/" + ShellQuoting.quote(rest))
-            .orElseGet(() -> ShellQuoting.quote(secret.name()));
-    // Strips the byte-order mark and the carriage returns that an editor may have added.
-    return "\"$(LC_ALL=C sed $'1s/^\\xef\\xbb\\xbf//; s/\\r$//' <" + file + ")\"";
-  }
-
   public void requirePresent() {
     declared.forEach(
         (name, text) ->

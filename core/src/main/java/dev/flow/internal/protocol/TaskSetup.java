@@ -2,6 +2,7 @@ package dev.flow.internal.protocol;
 
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.TaskOptions;
+import dev.flow.internal.software.CommandSetup;
 import dev.flow.internal.value.Value;
 import java.time.Duration;
 import java.util.List;
@@ -21,14 +22,17 @@ public record TaskSetup(
     Optional<Duration> heartbeatTimeout,
     Optional<Duration> warning,
     Optional<ContainerSettings> container,
-    boolean inWorkDir) {
-  public TaskSetup(String task, List<Value> sharedArguments, TaskOptions options) {
+    boolean inWorkDir,
+    CommandSetup commands) {
+  public TaskSetup(
+      String task, List<Value> sharedArguments, TaskOptions options, CommandSetup commands) {
     this(
         task,
         sharedArguments,
         options.heartbeat(),
         options.warning(),
         options.container(),
-        options.inWorkDir());
+        options.inWorkDir(),
+        commands);
   }
 }

@@ -1,11 +1,11 @@
 package dev.flow.internal.protocol;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.flow.internal.process.LaunchNames;
+import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.software.TaskVariables;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,9 +17,6 @@ import java.util.List;
  */
 public record WorkerCommand(
     String java, String classPath, List<String> options, List<String> setup) {
-  /** The exit status when a line of the setup fails. */
-  public static final int SETUP_FAILED = 72;
-
   /**
    * The environment variable with the path of the file that is created when the scheduler warns
    * that the allocation is about to end.
@@ -94,17 +91,6 @@ public record WorkerCommand(
         currentJava(), System.getProperty("java.class.path"), List.of(), List.of());
   }
 
-  /** Shell lines that run a setup, and exit at the first command that fails. */
-  public static String setupLines(List<String> setup) {
-    return setup.stream()
-        .map(ShellQuoting::quote)
-        .map(
-            line ->
-                "eval %s </dev/null >&2 || { echo failed: %s >&2; exit %d; }\nset +eux\n"
-                    .formatted(line, line, SETUP_FAILED))
-        .collect(joining());
-  }
-
   public static String heapOption(Memory mem) {
     return "-Xmx" + Math.max(MIN_HEAP_MIB, mem.mebibytes() * HEAP_PERCENT / 100) + "m";
   }
@@ -117,18 +103,11 @@ public record WorkerCommand(
    * @param exitCommand the command to run last, with the worker's exit status in {@code $status}
    */
   public String script(Resources resources, String arguments, String exitCommand) {
-    StringBuilder variables = new StringBuilder();
-    resources
-        .env()
-        .forEach(
-            (name, value) ->
-                variables
-                    .append(name)
-                    .append('=')
-                    .append(SecretValues.shellWord(value))
-                    .append(' '));
+    String variables = TaskVariables.assignmentsForWorker(resources.env());
     return SUPERVISOR_SCRIPT.formatted(
-        exitCommand, setupLines(setup), variables + javaCommandLine(resources) + " " + arguments);
+        exitCommand,
+        SetupScript.of(setup),
+        variables + javaCommandLine(resources) + " " + arguments);
   }
 
   /**

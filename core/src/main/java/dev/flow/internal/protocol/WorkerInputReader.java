@@ -8,6 +8,7 @@ import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.software.CommandSetup;
 import dev.flow.internal.store.RecordCodec;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.RecordSerializer;
@@ -108,7 +109,8 @@ public final class WorkerInputReader {
         in.optional(FieldReader::number).map(Duration::ofMillis),
         in.optional(FieldReader::value)
             .map(json -> RecordSerializer.read(ContainerSettings.class, json)),
-        in.hasMore() && in.flag());
+        in.hasMore() && in.flag(),
+        in.hasMore() ? RecordSerializer.read(CommandSetup.class, in.value()) : CommandSetup.NONE);
   }
 
   private Attempt decodeAttempt(FieldReader in) {

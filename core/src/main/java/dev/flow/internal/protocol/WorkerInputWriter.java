@@ -3,6 +3,7 @@ package dev.flow.internal.protocol;
 import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.software.CommandSetup;
 import dev.flow.internal.store.RecordCodec;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.RecordSerializer;
@@ -52,7 +53,8 @@ public final class WorkerInputWriter {
                 .container()
                 .map(container -> RecordSerializer.write(ContainerSettings.class, container)),
             FieldWriter::value)
-        .flag(setup.inWorkDir());
+        .flag(setup.inWorkDir())
+        .value(RecordSerializer.write(CommandSetup.class, setup.commands()));
     frames.end();
     frames.moveTo(out);
   }

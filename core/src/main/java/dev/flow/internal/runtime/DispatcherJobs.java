@@ -7,6 +7,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.DispatchOptions;
@@ -175,7 +176,7 @@ final class DispatcherJobs {
                 ShellQuoting.quote(folder.dispatcherLog().toString()),
                 ShellQuoting.quote(folder.root().toString()),
                 JobScript.EXIT_NO_FOLDER,
-                WorkerCommand.setupLines(plan.settings().find(SettingKeys.SETUP).orElse(List.of())),
+                SetupScript.of(plan.settings().find(SettingKeys.SETUP).orElse(List.of())),
                 ShellQuoting.join(command));
     return new JobRequest(
         nameOf(token),

@@ -197,7 +197,8 @@ public final class DispatcherSession {
             files.resultFiles(),
             overwrites,
             isRetry() ? database.historyBeforeRetry() : previous,
-            InstantSource.system());
+            InstantSource.system(),
+            RunSoftwareRecords.checkFor(plan, Optional.of(folder), manifest, host));
     return new DispatcherContext(
         plan,
         folder.runDir(),

@@ -98,7 +98,8 @@ public record DryRun(List<TaskOutlook> tasks, List<String> commands) {
               files.resultFiles(),
               overwrites,
               previous,
-              InstantSource.system());
+              InstantSource.system(),
+              RunSoftwareRecords.checkFor(plan, Optional.empty(), manifest, host));
       // No call ever ends here, so a limit on unfinished calls would hide all calls beyond it.
       Dispatcher dispatcher =
           new Dispatcher(

@@ -28,12 +28,16 @@ import java.util.function.Consumer;
  *     run's tasks work in
  * @param environment the variables that Flow reads, and that the processes it starts inherit
  * @param warnings receives messages about problems that do not stop a run
+ * @param progress receives lines about slow steps before a run starts
  */
 public record HostEnvironment(
-    Path workingDir, Map<String, String> environment, Consumer<String> warnings) {
+    Path workingDir,
+    Map<String, String> environment,
+    Consumer<String> warnings,
+    Consumer<String> progress) {
   /** Returns the environment of the current process, for a JVM that Flow itself has started. */
   public static HostEnvironment ofThisProcess(Consumer<String> warnings) {
-    return new HostEnvironment(Path.of("").toAbsolutePath(), System.getenv(), warnings);
+    return new HostEnvironment(Path.of("").toAbsolutePath(), System.getenv(), warnings, line -> {});
   }
 
   /** The folder for files that Flow can recreate. */
@@ -87,7 +91,7 @@ public record HostEnvironment(
     return new ExecutorContext(plan, epoch, start, config, environment, reports);
   }
 
-  DiskFileStamper.Rules stampRules(Plan plan, RunFolder folder) {
+  public DiskFileStamper.Rules stampRules(Plan plan, RunFolder folder) {
     return new DiskFileStamper.Rules(
         folder.runDir(),
         plan.workingDir(),

@@ -206,7 +206,7 @@ final class ResultFileImporter {
 
   private void flush(RunFolder folder) {
     if (!unwritten.isEmpty()) {
-      manifest.write(() -> manifest.results().save(folder.id(), unwritten));
+      manifest.write(() -> manifest.save(folder, unwritten));
       unwritten.clear();
     }
   }

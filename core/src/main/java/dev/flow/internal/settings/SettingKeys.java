@@ -179,6 +179,22 @@ public final class SettingKeys {
       SettingKey.of("cache.lock_timeout", Durations::parse)
           .withDescription("how long to wait for a locked manifest before going on without it")
           .defaultText("10m");
+  public static final SettingKey<SoftwarePolicy> SOFTWARE =
+      SettingKey.choice("cache.software", SoftwarePolicy.class)
+          .withDescription(
+              "what a changed program or library does to a result: `rerun`; `accept` keeps it, and records the new one as equal; `ignore` keeps it in this run")
+          .defaultText("rerun");
+  public static final SettingKey<String> CONDA_PROGRAM =
+      SettingKey.text("conda.program")
+          .withType(SettingType.PROGRAM)
+          .withDescription("the program that builds conda environments")
+          .defaultDescription("`micromamba`, `mamba` or `conda`, whichever is found first");
+  public static final SettingKey<String> CONDA_DIR =
+      SettingKey.text("conda.dir")
+          .withType(SettingType.PATH)
+          .withDescription(
+              "the folder for the conda environments that Flow builds, which the nodes must see")
+          .defaultDescription("`~/.cache/flow/conda`");
   public static final SettingKey<String> PUBLISH_DIR =
       SettingKey.of("publish.dir", PublishSettings::parseDir)
           .withType(SettingType.PATH)
@@ -270,6 +286,9 @@ public final class SettingKeys {
                   LOCAL_GPUS,
                   DIGEST_LIMIT,
                   LOCK_TIMEOUT,
+                  SOFTWARE,
+                  CONDA_PROGRAM,
+                  CONDA_DIR,
                   PUBLISH_DIR,
                   PUBLISH_MODE,
                   PUBLISH_PRUNE,

@@ -10,6 +10,8 @@ import java.util.TreeMap;
 /**
  * The options of one task, after merging defaults, annotations and settings.
  *
+ * @param setup lines of bash that come before each command
+ * @param inputs patterns of further files that count in the cache key
  * @param inWorkDir whether shell commands start in the attempt's work folder
  * @param warning how long before its time limit an attempt is warned
  * @param parallel the maximum number of concurrent calls
@@ -23,6 +25,9 @@ public record TaskOptions(
     ExecutorKind executor,
     Resources resources,
     Optional<ContainerSettings> container,
+    Optional<CondaRequest> conda,
+    List<String> setup,
+    List<String> inputs,
     boolean inWorkDir,
     Optional<Duration> heartbeat,
     Optional<Duration> warning,
@@ -84,6 +89,18 @@ public record TaskOptions(
           .withType(SettingType.IMAGE)
           .withDescription(
               "the container image that a task's shell commands run in; empty for none");
+  public static final SettingKey<Optional<CondaRequest>> CONDA =
+      SettingKey.of("conda", CondaRequest::parse)
+          .withType(SettingType.LINES)
+          .withDescription(
+              "the conda environment of a task's shell commands: a file, package specs or a prefix; empty for none");
+  public static final SettingKey<List<String>> SETUP =
+      SettingKey.lines("setup")
+          .withDescription("lines of bash that come before each of a task's shell commands");
+  public static final SettingKey<List<String>> INPUTS =
+      SettingKey.lines("inputs")
+          .withDescription(
+              "further files that count in a task's cache key, as patterns such as `bin/*.py`");
   public static final SettingKey<Boolean> IN_WORK_DIR =
       SettingKey.bool("in_work_dir")
           .withDescription("whether a task's shell commands start in `ctx.workDir()`")
@@ -156,6 +173,9 @@ public record TaskOptions(
           REQUIRES,
           INTERRUPTIBLE,
           CONTAINER,
+          CONDA,
+          SETUP,
+          INPUTS,
           IN_WORK_DIR,
           EXECUTOR,
           HEARTBEAT,
@@ -181,6 +201,9 @@ public record TaskOptions(
             .findIn(texts)
             .filter(image -> !image.isEmpty())
             .map(image -> ContainerSettings.of(image, runSettings)),
+        CONDA.findIn(texts).flatMap(request -> request),
+        SETUP.findIn(texts).orElse(List.of()),
+        INPUTS.findIn(texts).orElse(List.of()),
         IN_WORK_DIR.valueIn(texts),
         HEARTBEAT.findIn(texts),
         WARNING.findIn(texts),
@@ -195,11 +218,14 @@ public record TaskOptions(
 
   /**
    * The options that can change a call's result as its code can, by setting name: the container
-   * image, the environment variables, and the folder in which commands start.
+   * image, the setup, the environment variables, and the folder in which commands start.
    */
   public Map<String, String> softwareEnvironment() {
     Map<String, String> software = new TreeMap<>();
     container.ifPresent(chosen -> software.put(CONTAINER.name(), chosen.image()));
+    if (!setup.isEmpty()) {
+      software.put(SETUP.name(), String.join("\n", setup));
+    }
     // Left out when it is off, so that released cache keys stay valid.
     if (inWorkDir) {
       software.put(IN_WORK_DIR.name(), "true");

@@ -1,5 +1,6 @@
 package dev.flow.internal.store;
 
+import dev.flow.internal.model.TaskSoftware;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.code.ClassPaths;
@@ -7,7 +8,9 @@ import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FlagInput;
 import dev.flow.internal.value.Value;
+import dev.flow.spi.Attribute;
 import dev.flow.spi.Graph;
+import dev.flow.spi.Task;
 import java.net.URLClassLoader;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -19,6 +22,7 @@ import java.util.Optional;
  * Everything that a dispatcher needs to drive a run. A retry replaces it.
  *
  * @param workingDir the folder that the run was submitted from, where its tasks run
+ * @param software by task; empty in a plan that Flow's first release wrote
  */
 public record Plan(
     Instant created,
@@ -27,7 +31,38 @@ public record Plan(
     Map<String, Argument> flags,
     Settings settings,
     Path workingDir,
-    Policy policy) {
+    Policy policy,
+    Map<String, TaskSoftware> software) {
+  /** Creates a plan whose software is not known yet. */
+  public Plan(
+      Instant created,
+      Graph graph,
+      Code code,
+      Map<String, Argument> flags,
+      Settings settings,
+      Path workingDir,
+      Policy policy) {
+    this(created, graph, code, flags, settings, workingDir, policy, Map.of());
+  }
+
+  public Plan withSoftware(Map<String, TaskSoftware> other) {
+    return new Plan(created, graph, code, flags, settings, workingDir, policy, other);
+  }
+
+  public TaskSoftware softwareOf(String task) {
+    TaskSoftware known = software.get(task);
+    return known == null ? TaskSoftware.none(workingDir.toString()) : known;
+  }
+
+  /** See {@link dev.flow.Context#workflowDir}. */
+  public Path workflowDirOf(Task task) {
+    return task.attribute(Attribute.Method.class)
+        .map(method -> code.origin().get(Code.DIR_KEY + "." + method.owner()))
+        .or(() -> Optional.ofNullable(code.origin().get(Code.DIR_KEY)))
+        .map(Path::of)
+        .orElse(workingDir);
+  }
+
   /** The folder that holds the usual run directories. */
   public static final String RUNS = "runs";
 
@@ -54,6 +89,11 @@ public record Plan(
    */
   public record Code(String definition, List<String> jars, Map<String, String> origin) {
     public static final String SINGLE_TASK_KEY = "flow.task";
+
+    /**
+     * The key of the workflow's folder. With a class name after it, that of an included workflow.
+     */
+    public static final String DIR_KEY = "flow.dir";
 
     /** The task that {@code flow call} runs, if the run is not of the whole workflow. */
     public Optional<String> singleTask() {

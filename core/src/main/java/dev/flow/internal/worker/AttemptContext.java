@@ -12,22 +12,29 @@ import dev.flow.Metric;
 import dev.flow.Pending;
 import dev.flow.Question;
 import dev.flow.internal.model.Continuation;
+import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.model.TaskSoftware;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.worker.children.AttemptChildren;
 import dev.flow.internal.worker.children.ChildRequestFactory;
+import dev.flow.internal.worker.shell.CommandHistory;
 import dev.flow.internal.worker.shell.TaskShell;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalLong;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +47,8 @@ final class AttemptContext implements Context {
   private final ScratchFolder scratch;
   private final DeclaredOutputs outputs;
   private final WorkerContext workerContext;
+  private final long startMillis = System.currentTimeMillis();
+  private @Nullable CommandHistory commands;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable AttemptChildren children;
@@ -101,6 +110,24 @@ final class AttemptContext implements Context {
     return telemetry == null ? TelemetrySnapshot.NONE : telemetry.resultTelemetry();
   }
 
+  /** Stores the record of the software that the attempt has used, if there is any. */
+  synchronized SoftwareUse saveSoftware() {
+    Set<SoftwareItem> programs = commands == null ? Set.of() : commands.programs();
+    TaskSoftware planned = attempt.setup().commands().software();
+    return programs.isEmpty() && planned.items().isEmpty()
+        ? SoftwareUse.NONE
+        : new SoftwareUse(
+            List.of(workerContext.programs().save(attempt.id().task(), planned, programs)),
+            Duration.ofMillis(Math.max(0, System.currentTimeMillis() - startMillis) * cpus()));
+  }
+
+  private synchronized CommandHistory commands() {
+    if (commands == null) {
+      commands = new CommandHistory(attempt, workerContext, Instant.ofEpochMilli(startMillis));
+    }
+    return commands;
+  }
+
   private synchronized Telemetry telemetry() {
     if (telemetry == null) {
       telemetry = new Telemetry(attempt, workerContext);
@@ -121,6 +148,11 @@ final class AttemptContext implements Context {
     Path file = Context.super.output(name);
     outputs.add(file);
     return file;
+  }
+
+  @Override
+  public Path workflowDir() {
+    return Path.of(attempt.setup().commands().software().workflowDir());
   }
 
   @Override
@@ -283,7 +315,7 @@ final class AttemptContext implements Context {
   }
 
   private void run(String command, Object[] values, OutputStream output) {
-    new TaskShell(attempt, arguments, workerContext, this, scratch.ifCreated())
+    new TaskShell(attempt, arguments, workerContext, this, scratch.ifCreated(), commands())
         .run(command, values, output);
   }
 }

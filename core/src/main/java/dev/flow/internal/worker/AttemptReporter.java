@@ -242,6 +242,12 @@ public final class AttemptReporter {
     delayedPublish.schedule();
   }
 
+  /** Reports, and writes the report to the result file before returning. */
+  public synchronized void reportNow(Report report) {
+    report(report);
+    writeBufferedReports();
+  }
+
   private void report(AttemptId id, Optional<TelemetryUpdate> update) {
     if (update.isPresent()) {
       report(new Report.TelemetryUpdated(id, update.get()));

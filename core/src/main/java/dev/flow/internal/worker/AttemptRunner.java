@@ -157,7 +157,7 @@ public final class AttemptRunner {
     try (AttemptWatchdog watchdog = new AttemptWatchdog(attempt, reporter, timer)) {
       CallFileWatcher files =
           new CallFileWatcher(
-              workerContext.stamper(), attempt.id().task(), arguments.files(attempt));
+              workerContext.stamper(), attempt.id().task(), arguments.filesToWatch(attempt));
       Optional<GangSize> gangToLead =
           rankPosition.gang().isPresent() ? Optional.empty() : attempt.resources().gang();
       if (gangToLead.isEmpty()) {

@@ -30,6 +30,7 @@ public final class CallArguments {
   private final boolean isArray;
   private final List<Value> shared;
   private final List<FileRef> sharedFiles;
+  private final List<FileRef> declaredInputs;
   // For each parameter, the index of its value in the fanned or the shared arguments.
   private final int[] valueIndices;
   // By parameter position. Soft references, so that another task's calls can reclaim the memory.
@@ -47,6 +48,7 @@ public final class CallArguments {
       valueIndices[position] = isFanned(position) ? fannedSoFar++ : position - fannedSoFar;
     }
     this.sharedFiles = filesInKey(false, shared);
+    this.declaredInputs = setup.commands().software().inputFiles();
   }
 
   Task task() {
@@ -57,6 +59,13 @@ public final class CallArguments {
   public List<FileRef> files(Attempt attempt) {
     List<FileRef> files = filesInKey(true, attempt.fannedArguments());
     files.addAll(sharedFiles);
+    return files;
+  }
+
+  /** Like {@link #files}, with the files that {@code @Job(inputs)} names. */
+  List<FileRef> filesToWatch(Attempt attempt) {
+    List<FileRef> files = files(attempt);
+    files.addAll(declaredInputs);
     return files;
   }
 

@@ -53,7 +53,7 @@ record ReturnValueHandler(
           true,
           MillisClock.now(),
           context.resultTelemetry(),
-          attempt.conditions(),
+          attempt.conditions().withSoftware(context.saveSoftware()),
           // With children, report no written files: each child reports the files that it wrote.
           children.isPresent()
               ? new FileProblemsAndWrites(fileProblemsAndWrites.problem(), List.of())
@@ -84,7 +84,8 @@ record ReturnValueHandler(
         attempt.key(),
         new ResumeState(
             attempt.originalAttemptNumber(),
-            context.childrenIfAny().map(AttemptChildren::pins).orElse(List.of())),
+            context.childrenIfAny().map(AttemptChildren::pins).orElse(List.of()),
+            context.saveSoftware().records()),
         next);
   }
 }

@@ -5,6 +5,7 @@ import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigestCache;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.ValueLimits;
+import dev.flow.internal.software.ProgramRecorder;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueWriter;
@@ -23,7 +24,8 @@ public record WorkerContext(
     CalleeResolver callees,
     OnceValues onceValues,
     DiskFileStamper stamper,
-    ValueWriter writer) {
+    ValueWriter writer,
+    ProgramRecorder programs) {
   WorkerContext(
       WorkerConfig config,
       RankPosition rankPosition,
@@ -38,7 +40,8 @@ public record WorkerContext(
         callees,
         new OnceValues(),
         new DiskFileStamper(config.files(), FileDigestCache.inMemory()),
-        new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()));
+        new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()),
+        new ProgramRecorder(config.folder(), config.files().workingDir()));
   }
 
   /** Thrown when a value exceeds the run's limit on size or depth. */

@@ -19,6 +19,7 @@ import dev.flow.internal.protocol.Reply;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.runtime.ResultFileRecovery;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.db.Manifest;
@@ -127,7 +128,8 @@ final class SimulatedRun implements AutoCloseable {
             files,
             OverwrittenResults.NONE,
             database.historyBeforeRetry(),
-            () -> now);
+            () -> now,
+            SoftwareCheck.NONE);
     dispatcher =
         new Dispatcher(
             new DispatcherContext(

@@ -49,6 +49,8 @@ final class AnnotationSettings {
     // An explicit container = "" or gpus = 0 is kept, because it overrides the default settings.
     settings.put(TaskOptions.CONTAINER, job, "container", job.get("container", String.class));
     settings.putNumber(TaskOptions.GPUS, job, "gpus");
+    List.of(TaskOptions.CONDA, TaskOptions.SETUP, TaskOptions.INPUTS)
+        .forEach(key -> settings.putLines(key, job));
     settings.putInWorkDir(workflow, job);
     settings.putUnlessZero(TaskOptions.PARALLEL, array);
     settings.putUnlessZero(TaskOptions.BATCH, array);
@@ -74,6 +76,15 @@ final class AnnotationSettings {
     job.get("inWorkDir", Boolean.class)
         .or(() -> workflow.get("inWorkDir", Boolean.class))
         .ifPresent(isOn -> options.put(TaskOptions.IN_WORK_DIR.name(), isOn.toString()));
+  }
+
+  private void putLines(SettingKey<?> key, AnnotationAttributes job) {
+    List<String> lines = job.list(key.name(), String.class);
+    put(
+        key,
+        job,
+        key.name(),
+        Optional.of(String.join("\n", lines)).filter(any -> !lines.isEmpty()));
   }
 
   private void putPlacementOptions(AnnotationAttributes job) {

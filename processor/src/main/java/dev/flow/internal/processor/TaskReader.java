@@ -100,6 +100,10 @@ public final class TaskReader {
 
   private List<Attribute> attributesOf(TaskMethod taskMethod, List<ParameterBinding> bindings) {
     List<Attribute> attributes = new ArrayList<>();
+    attributes.add(
+        new Attribute.Method(
+            compiler.elements().getBinaryName(taskMethod.owner()).toString(),
+            taskMethod.method().getSimpleName().toString()));
     if (!taskMethod.isOnDemand()) {
       attributes.add(new DeclaredLabels(compiler).ofResult(taskMethod.resultType()));
       new DeclaredFileRules(compiler).ofResult(taskMethod).ifPresent(attributes::add);
@@ -164,6 +168,14 @@ public final class TaskReader {
                       use);
                 }
               });
+      for (String attribute : List.of("conda", "setup")) {
+        if (job.list(attribute, String.class).stream().anyMatch(line -> !line.isBlank())) {
+          job.error(
+              attribute,
+              "%s works only through ctx.shell, and this task has no Context. Add one, or remove it.",
+              attribute);
+        }
+      }
     }
   }
 

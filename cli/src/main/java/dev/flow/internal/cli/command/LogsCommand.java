@@ -178,7 +178,7 @@ final class LogsCommand extends FlowCommand {
     terminal.printMessage(
         indices.filter(Set::isEmpty).isPresent()
             ? "There is no log: no call matches so far."
-            : "There is no log: the calls were cached, or have not started.");
+            : "There is no log: the calls have not started, or were cached from a run that is gone.");
   }
 
   private static boolean areAllSkipped(Run run, TaskStatus task, Optional<Set<Integer>> indices) {

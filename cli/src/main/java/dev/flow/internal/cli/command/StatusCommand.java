@@ -4,6 +4,7 @@ import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.RunWatcher;
+import dev.flow.internal.cli.view.CachedCallsView;
 import dev.flow.internal.cli.view.LabelProgressView;
 import dev.flow.internal.cli.view.ProgressDisplay;
 import dev.flow.internal.cli.view.StatusJson;
@@ -85,7 +86,13 @@ final class StatusCommand extends FlowCommand {
       terminal.print(
           text.overview()
               + text.leftOut()
-              + selectedTask.map(name -> text.reasons() + UsageView.text(run, name)).orElse("")
+              + selectedTask
+                  .map(
+                      name ->
+                          text.reasons()
+                              + new CachedCallsView(run, status.task(name)).text()
+                              + UsageView.text(run, name))
+                  .orElse("")
               + text.progressAndMetrics()
               + text.groups()
               + text.childRuns()

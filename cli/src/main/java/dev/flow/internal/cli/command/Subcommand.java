@@ -19,6 +19,8 @@ enum Subcommand {
   RUNS,
   LOGS,
   RESULT,
+  WHY,
+  SHELL,
   EVENTS,
   UI,
   REPORT,
@@ -59,6 +61,8 @@ enum Subcommand {
       case RUNS -> new RunsCommand(context);
       case LOGS -> new LogsCommand(context);
       case RESULT -> new ResultCommand(context);
+      case WHY -> new WhyCommand(context);
+      case SHELL -> new ShellCommand(context);
       case EVENTS -> new EventsCommand(context);
       case UI -> new UiCommand(context);
       case REPORT -> new ReportCommand(context);

@@ -101,7 +101,8 @@ public final class SettingsOptions {
         Flow.builder()
             .workingDir(context.workingDir())
             .environment(context.environment())
-            .warnings(terminal::warn);
+            .warnings(terminal::warn)
+            .progress(terminal::printMessage);
     Map<String, String> flagSettings = new HashMap<>(extraSettings);
     Optional.ofNullable(storePath).ifPresent(path -> flagSettings.put(STORE_PATH, path));
     flagSettings.forEach(

@@ -65,7 +65,10 @@ final class MavenProject {
     String digest = outputDigest();
     return withModules(project)
         .filter(module -> Files.isDirectory(module.resolve(CLASSES)))
-        .map(module -> new CompiledCode(module.resolve(CLASSES), dependenciesOf(module), digest))
+        .map(
+            module ->
+                new CompiledCode(
+                    module.resolve(CLASSES), dependenciesOf(module), digest, sourcesOf(module)))
         .toList();
   }
 
@@ -78,6 +81,13 @@ final class MavenProject {
         FileTree.javaFiles(module, Integer.MAX_VALUE).stream()
             .filter(file -> !STANDARD_FOLDERS.matcher(module.relativize(file).toString()).find());
     return Stream.concat(Stream.of(module.resolve(POM), module.resolve("src/main")), otherSources);
+  }
+
+  private static List<Path> sourcesOf(Path module) {
+    return Stream.concat(
+            Stream.of(module.resolve(POM)),
+            FileTree.javaFiles(module.resolve("src/main"), Integer.MAX_VALUE).stream())
+        .toList();
   }
 
   private String outputDigest() {

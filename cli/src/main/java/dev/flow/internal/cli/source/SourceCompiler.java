@@ -69,7 +69,9 @@ final class SourceCompiler {
     SortedMap<Path, String> texts = new TreeMap<>();
     sourcesRead.forEach(file -> texts.put(file, TextFile.read(file)));
     String digest = digestOf(texts);
-    return cache.find(keyOf(texts)).map(classes -> new CompiledCode(classes, List.of(), digest));
+    return cache
+        .find(keyOf(texts))
+        .map(classes -> new CompiledCode(classes, List.of(), digest, List.copyOf(texts.keySet())));
   }
 
   private CompiledCode compile() {
@@ -92,7 +94,7 @@ final class SourceCompiler {
         String digest = digestOf(texts);
         Path classes = cache.publish(stagingFolder, keyOf(texts));
         cache.writeMetadata(requestKey, texts.keySet().stream().map(Path::toString).toList());
-        return new CompiledCode(classes, List.of(), digest);
+        return new CompiledCode(classes, List.of(), digest, List.copyOf(texts.keySet()));
       } finally {
         FileTree.remove(stagingFolder);
       }

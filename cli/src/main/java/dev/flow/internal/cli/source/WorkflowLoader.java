@@ -105,7 +105,10 @@ public final class WorkflowLoader {
     BuildHash digest = new BuildHash().add(chosen.build().digest());
     origin.libraries().forEach(digest::addContents);
     return Program.load(
-        chosen.className(), classPath, origin.toProperties(chosen.className(), digest.toString()));
+            chosen.className(),
+            classPath,
+            origin.toProperties(chosen.className(), digest.toString()))
+        .withSources(chosen.build().sources());
   }
 
   /** Removes cached builds that have not been used for this long. */
@@ -125,7 +128,8 @@ public final class WorkflowLoader {
       return compile(List.of(location), origin);
     } else if (!Files.isDirectory(location) || holdsOnlyClasses(location)) {
       return List.of(
-          new CompiledCode(location, List.of(), new BuildHash().addContents(location).toString()));
+          new CompiledCode(
+              location, List.of(), new BuildHash().addContents(location).toString(), List.of()));
     }
     return compile(
         origin.searched() ? findWorkflowSources(origin) : javaFiles(location, Integer.MAX_VALUE),

@@ -92,6 +92,7 @@ final class LogSearch {
         PageJson.putCall(PageJson.object().put("task", log.task()), log.index(), log.labels())
             .put("attempt", log.attempt())
             .put("text", PageJson.truncate(LogFormat.withoutColours(text), MAX_LINE_LENGTH));
+    log.originalRun().ifPresent(run -> line.put("originalRun", run));
     entry.ifPresent(
         logEntry ->
             line.put("time", logEntry.time().toString()).put("level", logEntry.level().name()));

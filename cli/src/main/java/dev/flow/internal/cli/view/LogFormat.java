@@ -56,6 +56,7 @@ public final class LogFormat {
     line.put("message", message);
     line.put("fields", entry.map(LogEntry::fields).orElse(Map.of()));
     line.put("labels", new JsonObjects.Raw(log.labels().toJson()));
+    log.originalRun().ifPresent(run -> line.put("originalRun", run));
     return JsonObjects.toJson(line);
   }
 

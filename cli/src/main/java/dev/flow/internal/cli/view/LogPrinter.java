@@ -64,6 +64,13 @@ public final class LogPrinter {
   private void print(AttemptLog log, long end) {
     seenAny = true;
     String key = keyOf(log);
+    if (style == Style.PLAIN
+        && log.originalRun().isPresent()
+        && printedUpTo.putIfAbsent(key, 0L) == null) {
+      terminal.printMessage(
+          "The call was cached. Its log is from run %s%s."
+              .formatted(log.originalRun().get(), end == 0 ? ", and is empty" : ""));
+    }
     long start = printedUpTo.getOrDefault(key, 0L);
     if (end <= start) {
       return;
@@ -110,7 +117,12 @@ public final class LogPrinter {
 
     private void printHeadingIfNew() {
       if (style == Style.WITH_HEADINGS && !key.equals(keyOfLastHeading)) {
-        printLine("==> %s, attempt %d <==".formatted(log.labels().callName(), log.attempt()));
+        printLine(
+            "==> %s, attempt %d%s <=="
+                .formatted(
+                    log.labels().callName(),
+                    log.attempt(),
+                    log.originalRun().map(" of run "::concat).orElse("")));
         keyOfLastHeading = key;
       }
     }
@@ -123,6 +135,6 @@ public final class LogPrinter {
 
   /** Identifies an attempt. Its heading does not, since two calls may have the same labels. */
   private static String keyOf(AttemptLog log) {
-    return "%s:%d:%d".formatted(log.task(), log.index(), log.attempt());
+    return "%s:%d:%d:%s".formatted(log.task(), log.index(), log.attempt(), log.originalRun());
   }
 }

@@ -37,6 +37,7 @@ public final class StatusJson {
                 task -> {
                   writeErrors(json, failuresOf(run, task, maxErrors));
                   UsageView.write(json, run, task.name());
+                  new CachedCallsView(run, task).write(json);
                 },
                 generator -> writeRunDetails(generator, run)));
   }

@@ -2,15 +2,16 @@
 
 function LogLines({ run, lines, withCalls }) {
   // Two calls may have the same name, so attempts are told apart by index.
-  const attemptOf = (line) => line && `${line.task} ${line.index} ${line.attempt}`;
+  const attemptOf = (line) => line && `${line.task} ${line.index} ${line.attempt} ${line.originalRun}`;
+  const titleOf = (line) => `attempt ${line.attempt}${line.originalRun ? ` of run ${line.originalRun}` : ""}`;
   return html`
     <div class="card log" tabindex="0" role="group" aria-label="Log">
       ${lines.map((line, position) => html`
         ${attemptOf(line) !== attemptOf(lines[position - 1]) && html`
           <div class="heading">
             ${withCalls
-              ? html`<${CallLink} run=${run} task=${line.task} index=${line.index}>${line.call}, attempt ${line.attempt}<//>`
-              : `attempt ${line.attempt}`}
+              ? html`<${CallLink} run=${run} task=${line.task} index=${line.index}>${line.call}, ${titleOf(line)}<//>`
+              : titleOf(line)}
           </div>`}
         <div class="line">
           ${line.level && html`<span class="level ${line.level}" title=${line.time}>${formatDateTime(line.time).slice(11)} ${line.level} </span>`}

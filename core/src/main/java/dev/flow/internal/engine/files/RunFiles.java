@@ -14,7 +14,8 @@ public record RunFiles(
     FileJobQueue takeoverJobs,
     TrackedFiles tracked,
     PublishClaims publishClaims,
-    ChildCallPlaces childPlaces) {
+    ChildCallPlaces childPlaces,
+    ExecutedSoftware software) {
 
   public static RunFiles of(FileServices services) {
     FileJobs jobs = new FileJobs();
@@ -24,6 +25,7 @@ public record RunFiles(
         jobs.newQueue("", FileJobQueue.Purpose.READING_TABLES),
         new TrackedFiles(services, jobs),
         new PublishClaims(),
-        new ChildCallPlaces());
+        new ChildCallPlaces(),
+        new ExecutedSoftware(jobs));
   }
 }

@@ -6,6 +6,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.ContainerSettings;
@@ -115,7 +116,7 @@ public final class NodeProbe {
         """
             .formatted(
                 OUTPUT_PREFIX,
-                WorkerCommand.setupLines(settings.find(SettingKeys.SETUP).orElse(List.of())),
+                SetupScript.of(settings.find(SettingKeys.SETUP).orElse(List.of())),
                 ShellQuoting.quote(workingDir.toString()),
                 ShellQuoting.quote(
                     settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::currentJava)),

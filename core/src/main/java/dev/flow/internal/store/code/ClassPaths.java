@@ -35,7 +35,7 @@ public final class ClassPaths {
   private ClassPaths() {}
 
   /** Returns the entries that exist, each followed by the entries that its jar manifest names. */
-  static List<Path> expand(List<Path> classPath) {
+  public static List<Path> expand(List<Path> classPath) {
     Set<Path> entries = new LinkedHashSet<>();
     classPath.forEach(entry -> add(entry, entries));
     return List.copyOf(entries);

@@ -87,6 +87,19 @@ public final class CodeSnapshot {
     }
   }
 
+  /**
+   * Packs source files, under their names relative to {@code base}, and returns the archive's name.
+   */
+  public static String addSources(Path base, List<Path> files, RunFolder folder) {
+    try {
+      Jar archive = pack(base, files.stream().map(base::relativize).sorted().toList());
+      store(archive, folder.code(), folder);
+      return archive.name();
+    } catch (IOException e) {
+      throw FileOperations.cannot("copy the source in", base, e);
+    }
+  }
+
   /** The names that {@link #create} would return. */
   public static List<String> jarNamesOf(List<Path> classPath) {
     return namesOf(jarsOf(classPath));
@@ -132,20 +145,26 @@ public final class CodeSnapshot {
   }
 
   private static Jar packFolder(Path classes) throws IOException {
+    return pack(classes, filesIn(classes));
+  }
+
+  /** The files of a class path's folder that a run gets, relative to that folder. */
+  public static List<Path> filesIn(Path classes) throws IOException {
     // The folder contains the working directory, as with "java -cp .". All of the project's data
     // then lies beside its classes, so only code is packed.
     boolean containsWorkingDir = Path.of("").toAbsolutePath().startsWith(classes);
-    List<Path> files;
     try (Stream<Path> tree = Files.walk(classes, FileVisitOption.FOLLOW_LINKS)) {
-      files =
-          tree.filter(Files::isRegularFile)
-              .map(classes::relativize)
-              .filter(file -> isOutsideStateFolder(file) && (!containsWorkingDir || isCode(file)))
-              .sorted()
-              .toList();
+      return tree.filter(Files::isRegularFile)
+          .map(classes::relativize)
+          .filter(file -> isOutsideStateFolder(file) && (!containsWorkingDir || isCode(file)))
+          .sorted()
+          .toList();
     } catch (UncheckedIOException e) {
       throw e.getCause();
     }
+  }
+
+  private static Jar pack(Path classes, List<Path> files) throws IOException {
     Digest.Builder digest = Digest.builder();
     for (Path file : files) {
       digest.add(file.toString()).add(Digest.ofFile(classes.resolve(file)));

@@ -2,6 +2,7 @@ package dev.flow.internal.store.db;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.FileOperations;
@@ -50,7 +51,7 @@ public final class Manifest implements AutoCloseable {
                 path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
               // Every command that takes a run looks it up. This index avoids reading the entries.
               Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")),
-          List.of(ImportProgressTable.TABLE));
+          List.of(ImportProgressTable.TABLE, SoftwareTable.TABLE, ReplacedResultTable.TABLE));
 
   private final SqlConnection sql;
 
@@ -162,6 +163,20 @@ public final class Manifest implements AutoCloseable {
     return new ResultTable(sql);
   }
 
+  /** Stores a run's results, and the records of software that they name. */
+  public void save(RunFolder run, List<IndexedResult> results) {
+    software().importFrom(run);
+    results().save(run.id(), results);
+  }
+
+  public ReplacedResultTable replacedResults() {
+    return new ReplacedResultTable(sql);
+  }
+
+  public SoftwareTable software() {
+    return new SoftwareTable(sql);
+  }
+
   public ImportProgressTable importProgress() {
     return new ImportProgressTable(sql);
   }
@@ -190,6 +205,7 @@ public final class Manifest implements AutoCloseable {
   /** Removes a run and the results that are stored under it. */
   public void remove(RunId run) {
     sql.update("DELETE FROM result WHERE run = ?", run.text());
+    replacedResults().remove(run);
     sql.update("DELETE FROM run WHERE id = ?", run.text());
   }
 

@@ -134,6 +134,7 @@ public final class ResultTable {
    * saved stays.
    */
   public void save(RunId run, List<IndexedResult> results) {
+    new ReplacedResultTable(sql).keepThoseReplacedBy(results);
     List<@Nullable Object[]> rows = new ArrayList<>(results.size());
     // With keys in index order, each row is inserted next to the previous one.
     List<IndexedResult> sorted = new ArrayList<>(results);
@@ -163,6 +164,7 @@ public final class ResultTable {
             run.text(),
             success.key(),
             success.reuse().position(indexed.index()));
+        new ReplacedResultTable(sql).transferTo(run, success);
       }
     }
   }

@@ -143,6 +143,24 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve(WORK);
   }
 
+  /** See {@link SoftwareFolder}. Created on first use. */
+  Path software() {
+    return root().resolve("software");
+  }
+
+  /** See {@link SourceVersions}. */
+  Path sourcesFile() {
+    return root().resolve("sources");
+  }
+
+  /**
+   * Records and logs of the executions that this run reuses from removed runs. Created on first
+   * use.
+   */
+  public Path archive() {
+    return root().resolve("archive");
+  }
+
   /** See {@link RunPlaces}. */
   Path placesFile() {
     return root().resolve("places");

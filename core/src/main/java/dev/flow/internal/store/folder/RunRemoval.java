@@ -37,6 +37,8 @@ public final class RunRemoval {
         .filter(workQueue -> FLOW_FILE_NAME.matcher(FileOperations.name(workQueue)).matches())
         .forEach(FileOperations::deleteTree);
     FileOperations.deleteTree(folder.gangs());
+    FileOperations.deleteTree(folder.software());
+    FileOperations.deleteTree(folder.archive());
     FileOperations.deleteTree(folder.externalInbox());
     FileOperations.deleteTree(folder.consumers());
     FileOperations.deleteTree(folder.code().resolve(ParquetLibrary.FOLDER));
@@ -83,6 +85,7 @@ public final class RunRemoval {
             folder.settings(),
             folder.writesFile(),
             folder.placesFile(),
+            folder.sourcesFile(),
             folder.neededWorkFolders()),
         folder.flowOwnedFolders().stream()
             .flatMap(

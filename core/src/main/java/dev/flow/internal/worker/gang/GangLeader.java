@@ -4,6 +4,8 @@ import dev.flow.Cause;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.protocol.MillisClock;
@@ -81,6 +83,7 @@ public final class GangLeader {
                             .heartbeatTimeout()
                             .map(gap -> gap.multipliedBy(HEARTBEAT_TIMEOUT_FACTOR)),
                         reporter::relayUsage,
+                        reporter::report,
                         reporter.telemetryBufferOf(attempt.id())))
             .toList();
     Process process = launch.start();
@@ -103,11 +106,11 @@ public final class GangLeader {
     Optional<String> launchScript = Optional.ofNullable(System.getenv(LAUNCH_SCRIPT_VARIABLE));
     ProcessBuilder builder =
         new ProcessBuilder(
-                "bash",
+                SearchPath.bash(),
                 "-c",
                 launchScript.orElse(LOCAL_LAUNCH_SCRIPT),
                 "flow-gang",
-                "bash",
+                SearchPath.bash(),
                 "-c",
                 folder.rankScript(attempt.resources()))
             .inheritIO();
@@ -181,7 +184,12 @@ public final class GangLeader {
             true,
             MillisClock.now(),
             reporter.telemetryBufferOf(attempt.id()).latest().withoutProgress(),
-            first.conditions(),
+            first
+                .conditions()
+                .withSoftware(
+                    successes.stream()
+                        .map(rank -> rank.conditions().software())
+                        .reduce(SoftwareUse.NONE, SoftwareUse::plus)),
             successes.stream()
                 .map(AttemptOutcome.Succeeded::fileProblemsAndWrites)
                 .filter(found -> found.problem().isPresent())

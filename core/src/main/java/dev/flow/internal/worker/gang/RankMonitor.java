@@ -21,6 +21,7 @@ final class RankMonitor {
   private final GangFolder folder;
   private final int rank;
   private final Consumer<ResourceUsage> usageListener;
+  private final Consumer<Report> commandListener;
   private final TelemetryBuffer telemetryBuffer;
   private final Optional<Duration> livenessTimeout;
   private long bytesRead;
@@ -34,11 +35,13 @@ final class RankMonitor {
       int rank,
       Optional<Duration> livenessTimeout,
       Consumer<ResourceUsage> usageListener,
+      Consumer<Report> commandListener,
       TelemetryBuffer telemetryBuffer) {
     this.folder = folder;
     this.rank = rank;
     this.livenessTimeout = livenessTimeout;
     this.usageListener = usageListener;
+    this.commandListener = commandListener;
     this.telemetryBuffer = telemetryBuffer;
   }
 
@@ -82,6 +85,8 @@ final class RankMonitor {
       usageListener.accept(measured.usage());
     } else if (report instanceof Report.TelemetryUpdated updated) {
       telemetryBuffer.merge(rank, updated.update());
+    } else if (report instanceof Report.CommandStarted && rank == 0) {
+      commandListener.accept(report);
     } else if (report instanceof Report.Ended ended) {
       ended.usage().ifPresent(usageListener);
       end(ended.outcome(), folder.resultFile(rank));

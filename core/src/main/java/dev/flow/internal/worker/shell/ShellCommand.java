@@ -28,9 +28,11 @@ import java.util.stream.Stream;
  *
  * @param script the text that bash runs
  * @param display the command as a person would have typed it, for messages
+ * @param exactText like {@code display} where bash would read that in the same way, and otherwise
+ *     with the variables
  * @param paths the values that are paths, and the folder that the script changes to
  */
-public record ShellCommand(String script, String display, List<Path> paths) {
+public record ShellCommand(String script, String display, String exactText, List<Path> paths) {
   private static final Pattern PLACEHOLDER_OR_ESCAPED = Pattern.compile("\\{\\{}}|\\{}");
 
   public static ShellCommand of(String template, Object... values) {
@@ -49,6 +51,7 @@ public record ShellCommand(String script, String display, List<Path> paths) {
     return new ShellCommand(
         "cd " + singleQuote(folder.toAbsolutePath().toString()) + "\n" + command.script(),
         command.display(),
+        command.exactText(),
         Stream.concat(Stream.of(folder), command.paths().stream()).toList());
   }
 
@@ -59,6 +62,8 @@ public record ShellCommand(String script, String display, List<Path> paths) {
     StringBuilder variables = new StringBuilder();
     StringBuilder command = new StringBuilder();
     StringBuilder display = new StringBuilder();
+    StringBuilder exact = new StringBuilder();
+    StringBuilder exactVariables = new StringBuilder();
     List<Path> paths = new ArrayList<>();
     int valueIndex = 0;
     for (int i = 0; i < text.length(); i++) {
@@ -77,21 +82,32 @@ public record ShellCommand(String script, String display, List<Path> paths) {
         } else if (scanResult.evaluatesVariables()) {
           ShellValues.requireNoSubscriptCode(words, valueIndex);
         }
-        variables.append(
+        String assignment =
             "flow_%d=(%s)\n"
                 .formatted(
                     valueIndex,
-                    words.stream().map(ShellCommand::singleQuote).collect(joining(" "))));
-        command.append(placeholder.quoting.reference("flow_" + valueIndex));
-        display.append(ShellQuoting.join(words));
+                    words.stream().map(ShellCommand::singleQuote).collect(joining(" ")));
+        String reference = placeholder.quoting.reference("flow_" + valueIndex);
+        String typed = ShellQuoting.join(words);
+        variables.append(assignment);
+        command.append(reference);
+        display.append(typed);
+        boolean canBeTyped =
+            !words.isEmpty()
+                && (placeholder.quoting == QuotingContext.BARE
+                    || typed.equals(String.join(" ", words)));
+        exact.append(canBeTyped ? typed : reference);
+        exactVariables.append(canBeTyped ? "" : assignment);
         valueIndex++;
       } else if (scanResult.outputSubstitutions().contains(i)) {
         command.append(ProcessSubstitutionWait.OPENING);
         display.append(text, i, i + 2);
+        exact.append(text, i, i + 2);
         i++;
       } else {
         command.append(text.charAt(i));
         display.append(text.charAt(i));
+        exact.append(text.charAt(i));
       }
     }
     String evaluation = "eval " + singleQuote(command.toString()) + " </dev/null";
@@ -101,6 +117,7 @@ public record ShellCommand(String script, String display, List<Path> paths) {
                 ? evaluation + "\n"
                 : ProcessSubstitutionWait.wrap(evaluation)),
         display.toString(),
+        exactVariables + exact.toString().strip(),
         paths);
   }
 

@@ -12,10 +12,12 @@ import java.util.TreeMap;
  *
  * @param prefix the command-line words that go before {@code bash}
  * @param variables exported by the script, because a container runtime may not pass them on
+ * @param setup bash that comes before the command, and may leave any shell option set
  * @param detached whether the command runs under a daemon, and so would outlive the process that
  *     started it
  */
-record ShellEnvironment(List<String> prefix, Map<String, String> variables, boolean detached) {
+record ShellEnvironment(
+    List<String> prefix, Map<String, String> variables, String setup, boolean detached) {
   // Runs the script in a subprocess, since a container's first process cannot be killed from
   // inside. An init process would also work, but Podman's is a package that many clusters lack.
   private static final String KILL_ON_EOF_SCRIPT =
@@ -29,12 +31,16 @@ record ShellEnvironment(List<String> prefix, Map<String, String> variables, bool
  }
  """;
 
-  static final ShellEnvironment HOST = new ShellEnvironment(List.of(), Map.of(), false);
+  static final ShellEnvironment HOST = new ShellEnvironment(List.of(), Map.of(), "", false);
 
   ShellEnvironment withVariables(Map<String, String> more) {
     Map<String, String> all = new TreeMap<>(variables);
     all.putAll(more);
-    return new ShellEnvironment(prefix, all, detached);
+    return new ShellEnvironment(prefix, all, setup, detached);
+  }
+
+  ShellEnvironment withSetup(String more) {
+    return new ShellEnvironment(prefix, variables, setup + more, detached);
   }
 
   /**
@@ -49,6 +55,9 @@ record ShellEnvironment(List<String> prefix, Map<String, String> variables, bool
                     "export %s=%s\n"
                         .formatted(variable.getKey(), ShellQuoting.quote(variable.getValue())))
             .collect(joining());
-    return exports + (detached ? KILL_ON_EOF_SCRIPT.formatted(script) : script);
+    // Activation scripts and modules are not written for a strict shell.
+    String whole =
+        setup.isEmpty() ? script : "set +euo pipefail\n" + setup + "set -euo pipefail\n" + script;
+    return exports + (detached ? KILL_ON_EOF_SCRIPT.formatted(whole) : whole);
   }
 }

@@ -3,29 +3,35 @@ package dev.flow.internal.worker.shell;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.ShellException;
+import dev.flow.internal.process.CommandLocale;
 import dev.flow.internal.process.ProcessTree;
+import dev.flow.internal.process.SearchPath;
+import dev.flow.internal.software.ProgramTrace;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 
 /** Runs a task's shell commands. */
 final class ShellRunner {
   private static final int STDERR_BYTES_KEPT = 2000;
   private static final int MAX_DISPLAY_LENGTH = 2000;
   private static final long FAILURE_POLL_MILLIS = 200;
+  private static final String BASH = SearchPath.bash();
 
   // Runs the command in its own process group, so that "kill 0" does not reach the worker. After a
   // SIGTERM this outer shell waits for the group, because Java closes the streams when the shell
   // exits, and clean-up code may still write to them.
   private static final String PROCESS_GROUP_SCRIPT =
       """
-      set -m; "$@" bash -euo pipefail -s <&0 & set +m
+      set -m; "$@" -euo pipefail -s <&0 & set +m
       trap 'while kill -0 -- -$!; do sleep 0.05; done 2>/dev/null; exit 143' TERM
       wait $! 2>/dev/null""";
 
@@ -36,23 +42,24 @@ final class ShellRunner {
    * stream.
    *
    * @param killWait how long the command may take to clean up if this thread is interrupted
+   * @param trace records the programs that the command starts
    */
   static void run(
       ShellCommand command,
       ShellEnvironment shellEnvironment,
       OutputStream output,
-      Duration killWait) {
+      Duration killWait,
+      Optional<ProgramTrace> trace) {
     try {
       // On stdin the script has no size limit, is not encoded by the locale, and stays out of ps.
-      Process bash =
-          new ProcessBuilder(
-                  Stream.concat(
-                          Stream.of("bash", "-c", PROCESS_GROUP_SCRIPT, "bash"),
-                          shellEnvironment.prefix().stream())
-                      .toList())
-              .start();
+      List<String> words = new ArrayList<>(List.of(BASH, "-c", PROCESS_GROUP_SCRIPT, "bash"));
+      words.addAll(shellEnvironment.prefix());
+      words.add(shellEnvironment.prefix().isEmpty() ? BASH : "bash");
+      ProcessBuilder builder = new ProcessBuilder(words);
+      CommandLocale.restore(builder.environment());
+      Process bash = builder.start();
       try {
-        runToCompletion(bash, command, shellEnvironment, output);
+        runToCompletion(bash, command, shellEnvironment, output, trace);
       } finally {
         if (bash.isAlive()) {
           ProcessTree.terminate(() -> ProcessTree.of(bash.toHandle()), killWait);
@@ -67,16 +74,21 @@ final class ShellRunner {
   }
 
   private static void runToCompletion(
-      Process bash, ShellCommand command, ShellEnvironment shellEnvironment, OutputStream output)
+      Process bash,
+      ShellCommand command,
+      ShellEnvironment shellEnvironment,
+      OutputStream output,
+      Optional<ProgramTrace> trace)
       throws IOException, InterruptedException {
     StderrTail stderr = new StderrTail();
     OutputCopier out = new OutputCopier(bash.getInputStream(), output);
     OutputCopier err = new OutputCopier(bash.getErrorStream(), stderr);
     send(
-        shellEnvironment.wrap(command.script()),
+        shellEnvironment.wrap(trace.map(ProgramTrace::script).orElse("") + command.script()),
         bash.getOutputStream(),
         !shellEnvironment.detached());
     while (!bash.waitFor(FAILURE_POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+      trace.ifPresent(ProgramTrace::unlinkIfOpened);
       out.rethrowFailure();
       err.rethrowFailure();
     }

@@ -1,20 +1,34 @@
 package dev.flow.internal.worker.shell;
 
 import dev.flow.Context;
+import dev.flow.internal.model.RecordedCommand;
+import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.process.CommandLocale;
+import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.ContainerSettings;
+import dev.flow.internal.software.ProgramTrace;
+import dev.flow.internal.software.TaskVariables;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.value.FileRef;
 import dev.flow.internal.worker.CallArguments;
 import dev.flow.internal.worker.WorkerContext;
+import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Runs an attempt's shell commands, in the task's container and with its Weights &amp; Biases
- * variables, if it has them.
+ * Runs an attempt's shell commands, in the task's environment and container, and with its Weights
+ * &amp; Biases variables, if it has them.
  *
  * @param scratchDir the attempt's scratch folder, if the task has asked for it
  */
@@ -23,7 +37,8 @@ public record TaskShell(
     CallArguments arguments,
     WorkerContext workerContext,
     Context context,
-    Optional<Path> scratchDir) {
+    Optional<Path> scratchDir,
+    CommandHistory history) {
   public void run(String template, Object[] values, OutputStream output) {
     ShellCommand command =
         attempt.setup().inWorkDir()
@@ -47,14 +62,61 @@ public record TaskShell(
             .container()
             .map(container -> containerEnvironment(command, container))
             .orElse(ShellEnvironment.HOST);
-    ShellRunner.run(
-        command,
+    ShellEnvironment complete =
         wandb
             .map(WandbRun::variables)
             .map(shellEnvironment::withVariables)
-            .orElse(shellEnvironment),
-        output,
-        workerContext.config().killWait());
+            .orElse(shellEnvironment)
+            .withSetup(attempt.setup().commands().script());
+    Path folder = attempt.setup().inWorkDir() ? context.workDir() : Path.of("").toAbsolutePath();
+    history.addCommand(command.exactText(), folder, recordOf(complete));
+    if (attempt.setup().container().isPresent()) {
+      // The image stands for its programs, which the host cannot see.
+      ShellRunner.run(
+          command, complete, output, workerContext.config().killWait(), Optional.empty());
+    } else {
+      runTraced(command, complete, output, folder);
+    }
+  }
+
+  private void runTraced(
+      ShellCommand command, ShellEnvironment environment, OutputStream output, Path folder) {
+    Instant start = Instant.now();
+    try (ProgramTrace trace = new ProgramTrace(command.exactText(), folder)) {
+      try {
+        ShellRunner.run(
+            command, environment, output, workerContext.config().killWait(), Optional.of(trace));
+      } finally {
+        // The task may go on after a command has failed.
+        history.addPrograms(trace.programs(), scratchDir, start);
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          "cannot record the programs of a command in %s: %s"
+              .formatted(System.getProperty("java.io.tmpdir"), FileOperations.reason(e)),
+          e);
+    }
+  }
+
+  /** Has the task's variables as they were declared, so that it holds no secret. */
+  private RecordedCommand.Environment recordOf(ShellEnvironment environment) {
+    Map<String, String> declared = attempt.resources().env();
+    String folders =
+        "mkdir -p " + ShellQuoting.join(scratchDir.stream().map(Path::toString).toList()) + "\n";
+    String host =
+        "cd %s || exit\n%s%sexport PATH=%s\n"
+            .formatted(
+                ShellQuoting.quote(Path.of("").toAbsolutePath().toString()),
+                scratchDir.isPresent() ? folders : "",
+                attempt.setup().commands().workerScript(declared),
+                ShellQuoting.quote(System.getenv().getOrDefault("PATH", "")));
+    Map<String, String> inside = new TreeMap<>(environment.variables());
+    inside.replaceAll((name, value) -> declared.getOrDefault(name, value));
+    return new RecordedCommand.Environment(
+        host,
+        environment.prefix(),
+        TaskVariables.exports(inside) + environment.setup(),
+        attempt.setup().commands().lines());
   }
 
   private ShellEnvironment containerEnvironment(ShellCommand command, ContainerSettings container) {
@@ -62,7 +124,8 @@ public record TaskShell(
         Stream.of(
                 Stream.of(workerContext.folder().runDir()),
                 arguments.paths(attempt),
-                command.paths().stream())
+                command.paths().stream(),
+                softwarePaths())
             .flatMap(Function.identity())
             .toList();
     List<String> variables =
@@ -70,7 +133,16 @@ public record TaskShell(
                 attempt.resources().env().keySet().stream(),
                 workerContext.rankPosition().variableNames().stream())
             .toList();
-    return new ContainerCommand(container, attempt.resources(), System.getenv())
+    Map<String, String> environment = new HashMap<>(System.getenv());
+    CommandLocale.restore(environment);
+    return new ContainerCommand(container, attempt.resources(), environment)
         .toShellEnvironment(paths, scratchDir, variables);
+  }
+
+  private Stream<Path> softwarePaths() {
+    TaskSoftware software = attempt.setup().commands().software();
+    return Stream.concat(
+            software.condaPrefix().stream(), software.inputFiles().stream().map(FileRef::name))
+        .map(Path::of);
   }
 }

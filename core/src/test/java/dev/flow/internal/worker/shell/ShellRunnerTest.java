@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
@@ -109,7 +110,11 @@ class ShellRunnerTest {
   private static String output(String command, Object... values) {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
     ShellRunner.run(
-        ShellCommand.of(command, values), ShellEnvironment.HOST, out, Duration.ofSeconds(10));
+        ShellCommand.of(command, values),
+        ShellEnvironment.HOST,
+        out,
+        Duration.ofSeconds(10),
+        Optional.empty());
     return out.toString(UTF_8);
   }
 
@@ -339,7 +344,11 @@ class ShellRunnerTest {
     assertThatThrownBy(
             () ->
                 ShellRunner.run(
-                    ShellCommand.of("yes"), ShellEnvironment.HOST, full, Duration.ofSeconds(10)))
+                    ShellCommand.of("yes"),
+                    ShellEnvironment.HOST,
+                    full,
+                    Duration.ofSeconds(10),
+                    Optional.empty()))
         .isInstanceOf(OutOfMemoryError.class);
   }
 

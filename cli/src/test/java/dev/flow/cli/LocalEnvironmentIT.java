@@ -1,0 +1,98 @@
+package dev.flow.cli;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.File;
+import java.nio.file.Files;
+import org.junit.jupiter.api.Test;
+
+class LocalEnvironmentIT extends EnvironmentContract {
+  private static final String GREET =
+      "@Job(conda = \"%s\") String job(Context ctx) { return ctx.shellOutput(\"greet\"); }";
+
+  @Test
+  void aFailedSolveNamesTheTaskAndLeavesNothing() {
+    LocalChannel.create(project, "1.0");
+    project.workflow(GREET.formatted("greet=9"));
+
+    assertThat(project.flow("submit", "--dry-run").expect(0).out()).contains("1 call would run");
+    assertThat(project.flow("submit").expect(2).err())
+        .contains("task job: micromamba cannot build", "greet =9", "does not exist");
+
+    assertThat(project.path("runs")).doesNotExist();
+    assertThat(builtEnvironments()).isEmpty();
+  }
+
+  @Test
+  void runsThatRaceShareOneBuild() {
+    LocalChannel.create(project, "1.0");
+    project.workflow(GREET.formatted("greet"));
+    project.intercept(
+        "micromamba",
+        "echo >> $WORK/builds; until [ -e $WORK/go ]; do sleep 0.05; done; real \"$@\"");
+    Project.StartedCommand first = project.startFlow("submit");
+    Project.eventually().until(() -> project.lines("builds").size() == 1);
+    Project.StartedCommand second = project.startFlow("submit", "--run-dir", "other");
+    Project.eventually()
+        .until(() -> Project.read(second.err()).contains("Waiting for another run"));
+
+    project.write("go", "");
+
+    first.finish().expect(0);
+    second.finish().expect(0);
+    assertThat(project.lines("builds")).hasSize(1);
+    assertThat(builtEnvironments()).hasSize(1);
+  }
+
+  @Test
+  void aKilledBuildIsNotTakenForAnEnvironment() {
+    LocalChannel.create(project, "1.0");
+    project.workflow(GREET.formatted("greet"));
+    project.intercept(
+        "micromamba",
+        "[ -e $WORK/killed ] && real \"$@\"; mkdir -p \"$4/conda-meta\"; touch $WORK/killed; kill -9 $PPID");
+    assertThat(project.startFlow("submit").finish().status()).isNotZero();
+
+    project.flow("submit").expect(0);
+
+    assertThat(project.result("job")).isEqualTo("\"greet 1.0 activated\"");
+  }
+
+  @Test
+  void anExistingPrefixCountsByItsPackages() {
+    LocalChannel.create(project, "1.0", "2.0");
+    project.workflow(GREET.formatted("./env"));
+    assertThat(project.flow("submit").expect(2).err())
+        .contains("task job:", "is not a conda environment");
+    project.run("bash", "-c", "micromamba create --yes --prefix ./env greet=1.0").expect(0);
+    project.flow("submit").expect(0);
+
+    project.run("bash", "-c", "micromamba install --yes --prefix ./env greet=2.0").expect(0);
+
+    assertThat(project.flow("submit").expect(0).err())
+        .contains("the conda environment changed: 1 call");
+    assertThat(project.result("job")).isEqualTo("\"greet 2.0 activated\"");
+  }
+
+  @Slow
+  @Test
+  void commandsHaveTheLocaleThatTheLauncherReplacedForJava() {
+    String flow = project.install().toString();
+    project.workflow(
+        "@Job(cache = false) String job(Context ctx) { return ctx.shellOutput(\"echo ${LC_ALL-unset} > {}; cat é\", Path.of(\"é\")); }");
+    project.environment.remove("LANG");
+    assertThat(project.run(flow, "submit").expect(0).out()).contains("job = unset");
+
+    project.environment.put("LC_ALL", "C");
+    assertThat(project.run(flow, "submit").expect(0).out()).contains("job = C\n");
+  }
+
+  private File[] builtEnvironments() {
+    return project
+        .manifest()
+        .resolveSibling("conda")
+        .toFile()
+        .listFiles(file -> Files.isDirectory(file.toPath(), NOFOLLOW_LINKS));
+  }
+}

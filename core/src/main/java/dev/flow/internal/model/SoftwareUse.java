@@ -1,0 +1,45 @@
+package dev.flow.internal.model;
+
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.FieldReader;
+import dev.flow.internal.value.FieldWriter;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * What a result remembers of the software that made it.
+ *
+ * @param records the ids of the {@link SoftwareRecord}s of the call and its children, in order
+ * @param coreTime the call's duration times its processors, which running it again would cost
+ */
+public record SoftwareUse(List<Digest> records, Duration coreTime) {
+  public static final SoftwareUse NONE = new SoftwareUse(List.of(), Duration.ZERO);
+
+  public boolean isEmpty() {
+    return records.isEmpty();
+  }
+
+  public SoftwareUse plus(SoftwareUse other) {
+    return other.isEmpty()
+        ? this
+        : new SoftwareUse(
+            Stream.concat(records.stream(), other.records.stream()).distinct().sorted().toList(),
+            coreTime.plus(other.coreTime));
+  }
+
+  /** Tells results of one key apart that were made with different software. */
+  public Digest id() {
+    return records.stream().reduce(Digest.ZERO, Digest::plus);
+  }
+
+  FieldWriter writeTo(FieldWriter out) {
+    out.list(records, FieldWriter::digest);
+    return isEmpty() ? out : out.duration(coreTime);
+  }
+
+  static SoftwareUse read(FieldReader in) {
+    List<Digest> records = in.list(FieldReader::digest);
+    return records.isEmpty() ? NONE : new SoftwareUse(records, in.duration());
+  }
+}

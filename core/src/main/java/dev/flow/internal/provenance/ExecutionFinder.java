@@ -1,0 +1,123 @@
+package dev.flow.internal.provenance;
+
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.runtime.HostEnvironment;
+import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunFolder;
+import java.lang.ref.SoftReference;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the attempt that made a result, in whichever run. A result does not name that run, which
+ * would cost every call something. Its key and its time identify the attempt, and the time says
+ * which runs to look in. Any thread may use it.
+ */
+public final class ExecutionFinder {
+  // The clocks of the nodes and of the dispatcher may differ.
+  private static final Duration CLOCK_TOLERANCE = Duration.ofMinutes(10);
+
+  private final Supplier<List<RunListEntry>> listing;
+  private final Map<List<Object>, SoftReference<TaskExecutions>> read = new HashMap<>();
+  private @Nullable List<RunListEntry> runs;
+  private @Nullable List<RunFolder> archived;
+
+  /**
+   * Creates a finder that looks in these runs, and in their archives.
+   *
+   * @param listing called once, when the runs are first needed
+   */
+  public ExecutionFinder(Supplier<List<RunListEntry>> listing) {
+    this.listing = listing;
+  }
+
+  /** Creates a finder for the results that one run has. */
+  public static ExecutionFinder around(RunFolder run, HostEnvironment host) {
+    return new ExecutionFinder(
+        () -> KnownRuns.of(run.runDir(), host.manifestPath(RunReader.read(run).plan().settings())));
+  }
+
+  /**
+   * The attempt whose files the result has now. It is a later one than the first, if freed files
+   * were made again.
+   */
+  public Optional<Execution> latestOf(String task, AttemptOutcome.Succeeded result) {
+    return find(task, new FirstExecution(result.key(), result.finished()))
+        .or(
+            () ->
+                result
+                    .origin()
+                    .flatMap(
+                        origin ->
+                            find(task, new FirstExecution(origin.key(), result.finished()))
+                                .or(() -> find(task, origin))));
+  }
+
+  /** The last attempt at a call in this run, or else the one that made its cached result. */
+  public Optional<Execution> ofCall(RunReader reader, RunFolder run, CallId call) {
+    Optional<Execution> ofResult =
+        successOf(reader, call).flatMap(result -> latestOf(call.task(), result));
+    return ofResult.or(
+        () -> {
+          TaskExecutions own = new TaskExecutions(run, call.task());
+          return reader.attemptIndexMap().storedIdsOf(call).stream()
+              .flatMap(attempt -> own.of(attempt).stream())
+              .reduce((earlier, later) -> later);
+        });
+  }
+
+  static Optional<AttemptOutcome.Succeeded> successOf(RunReader reader, CallId call) {
+    return reader
+        .taskHistory()
+        .call(call.task(), call.index())
+        .map(CallRecord::outcome)
+        .filter(AttemptOutcome.Succeeded.class::isInstance)
+        .map(AttemptOutcome.Succeeded.class::cast);
+  }
+
+  synchronized Optional<Execution> find(String task, FirstExecution result) {
+    if (runs == null || archived == null) {
+      runs = listing.get();
+      archived =
+          runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList();
+    }
+    Stream<RunFolder> active =
+        runs.stream()
+            .filter(run -> wasActive(run, result.finished()) && hasTask(run, task))
+            .map(RunListEntry::folder);
+    return Stream.concat(active, archived.stream())
+        .flatMap(run -> executionsOf(run, task).thatMade(result).stream())
+        .findFirst();
+  }
+
+  private TaskExecutions executionsOf(RunFolder run, String task) {
+    TaskExecutions executions =
+        Optional.ofNullable(read.get(List.of(run, task))).map(SoftReference::get).orElse(null);
+    if (executions == null) {
+      executions = new TaskExecutions(run, task);
+      read.put(List.of(run, task), new SoftReference<>(executions));
+    }
+    return executions;
+  }
+
+  private static boolean wasActive(RunListEntry run, Instant time) {
+    return run.created().isBefore(time.plus(CLOCK_TOLERANCE))
+        && (run.state().isUnfinished() || run.updated().isAfter(time.minus(CLOCK_TOLERANCE)));
+  }
+
+  private static boolean hasTask(RunListEntry run, String task) {
+    return run.state().isUnfinished()
+        || run.tasks().stream().anyMatch(record -> record.name().equals(task));
+  }
+}

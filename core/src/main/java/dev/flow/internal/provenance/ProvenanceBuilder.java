@@ -1,0 +1,181 @@
+package dev.flow.internal.provenance;
+
+import dev.flow.FlowException;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
+import dev.flow.internal.runtime.HostEnvironment;
+import dev.flow.internal.store.RunListEntry;
+import dev.flow.internal.store.db.RunReader;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.ValueTransforms;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Walks from some calls of a run back to its inputs, and finds the execution of each call on the
+ * way.
+ */
+public final class ProvenanceBuilder {
+  private final StoredRun run;
+  private final HostEnvironment host;
+  private final ExecutionFinder finder;
+  private final UpstreamCalls upstreamCalls;
+  private final Map<RunFolder, StoredRun> runs = new HashMap<>();
+
+  private record Visit(StoredCall call, Instant usedAt) {}
+
+  private ProvenanceBuilder(StoredRun run, HostEnvironment host) {
+    this.run = run;
+    this.host = host;
+    this.finder = ExecutionFinder.around(run.folder(), host);
+    this.upstreamCalls = new UpstreamCalls(run);
+    runs.put(run.folder(), run);
+  }
+
+  /**
+   * Explains calls of a task.
+   *
+   * @param indices empty for all that have succeeded
+   */
+  public static ProvenanceGraph ofCalls(
+      RunFolder folder, String task, Optional<List<Integer>> indices, HostEnvironment host) {
+    StoredRun run = new StoredRun(folder);
+    Optional<Set<Integer>> wanted = indices.map(Set::copyOf);
+    List<StoredCall> calls =
+        run.callsOf(task).values().stream()
+            .filter(call -> wanted.map(all -> all.contains(call.index())).orElse(true))
+            .toList();
+    if (calls.isEmpty()) {
+      throw new FlowException(
+          "no such call of %s has succeeded in %s, so there is no result to explain. See flow status %2$s."
+              .formatted(task, folder.id()));
+    }
+    return new ProvenanceBuilder(run, host)
+        .build(calls.size() == 1 ? calls.get(0).name() : task, Optional.empty(), List.of(), calls);
+  }
+
+  /** Explains a file that one of these runs has made, or a copy of it. */
+  public static ProvenanceGraph ofFile(Path file, List<RunListEntry> runs, HostEnvironment host) {
+    FileProducers.Match match =
+        new FileProducers(host.workingDir().resolve(file).normalize(), host).findIn(runs);
+    return new ProvenanceBuilder(match.run(), host)
+        .build(
+            file.toString(),
+            Optional.of(host.workingDir().resolve(file).normalize()),
+            match.calls().stream().skip(1).map(StoredCall::name).toList(),
+            match.calls().subList(0, 1));
+  }
+
+  private ProvenanceGraph build(
+      String subject, Optional<Path> file, List<String> equalCalls, List<StoredCall> roots) {
+    Map<String, ProvenanceGraph.Step> steps = new LinkedHashMap<>();
+    Queue<Visit> toVisit = new ArrayDeque<>();
+    roots.forEach(root -> toVisit.add(new Visit(root, Instant.MAX)));
+    while (!toVisit.isEmpty()) {
+      Visit visit = toVisit.remove();
+      StoredCall call = visit.call();
+      if (!steps.containsKey(call.id())) {
+        Optional<Execution> execution = executionOf(visit);
+        List<StoredCall> upstream =
+            Stream.concat(
+                    call.run().equals(run.folder())
+                        ? upstreamCalls.of(call).stream()
+                        : Stream.empty(),
+                    childrenOf(call, execution).stream())
+                .toList();
+        steps.put(
+            call.id(),
+            new ProvenanceGraph.Step(
+                call, execution, inputsOf(call), upstream.stream().map(StoredCall::id).toList()));
+        Instant made =
+            execution
+                .flatMap(Execution::success)
+                .map(AttemptOutcome.Succeeded::finished)
+                .orElse(call.result().finished());
+        upstream.forEach(other -> toVisit.add(new Visit(other, made)));
+      }
+    }
+    return new ProvenanceGraph(
+        subject,
+        file,
+        equalCalls,
+        run.folder(),
+        run.plan(),
+        roots.stream().map(StoredCall::id).toList(),
+        steps,
+        new InputDigests(host.stampRules(run.plan(), run.folder())));
+  }
+
+  /**
+   * If a call made its freed files again after they were used, it is the first execution that
+   * counts.
+   */
+  private Optional<Execution> executionOf(Visit visit) {
+    StoredCall call = visit.call();
+    String task = call.task().name();
+    return call.result()
+        .origin()
+        .filter(first -> call.result().finished().isAfter(visit.usedAt()))
+        .flatMap(first -> finder.find(task, first))
+        .or(() -> finder.latestOf(task, call.result()))
+        .or(() -> call.result().executed() ? lastAttemptOf(call) : Optional.empty());
+  }
+
+  /** A call that returned the result of a child has no attempt that succeeded. */
+  private Optional<Execution> lastAttemptOf(StoredCall call) {
+    try (RunReader reader = RunReader.open(call.run())) {
+      return finder.ofCall(reader, call.run(), new CallId(call.task().name(), call.index()));
+    }
+  }
+
+  /** The children of a cached call are in the run that executed it. */
+  private List<StoredCall> childrenOf(StoredCall call, Optional<Execution> execution) {
+    RunFolder executor = execution.map(Execution::run).orElse(call.run());
+    if (call.task().calling().callees().isEmpty() || !executor.exists()) {
+      return List.of();
+    }
+    StoredRun other = runs.computeIfAbsent(executor, StoredRun::new);
+    Stream<StoredCall> same =
+        executor.equals(call.run())
+            ? Stream.of(call)
+            : other.callsOf(call.task().name()).values().stream()
+                .filter(each -> each.result().executionId().equals(call.result().executionId()))
+                .limit(1);
+    return same.flatMap(
+            caller -> other.childrenOf(new CallId(caller.task().name(), caller.index())).stream())
+        .toList();
+  }
+
+  /**
+   * The files of flags and of {@code inputs}, and those that an upstream call has found rather than
+   * made.
+   */
+  private List<FileRef> inputsOf(StoredCall call) {
+    return Stream.concat(
+            call.arguments().values().stream()
+                .flatMap(argument -> ValueTransforms.files(argument).stream()),
+            run.plan().softwareOf(call.task().name()).inputFiles().stream())
+        .filter(
+            file ->
+                file.stamp().isPresent()
+                    && !RunFolder.isWorkFile(Path.of(file.name()))
+                    && !isMadeInRunDir(file))
+        .distinct()
+        .toList();
+  }
+
+  private boolean isMadeInRunDir(FileRef file) {
+    return !run.plan().workingDir().startsWith(run.folder().runDir())
+        && Path.of(file.name()).startsWith(run.folder().runDir());
+  }
+}

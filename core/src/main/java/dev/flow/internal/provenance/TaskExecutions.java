@@ -1,0 +1,69 @@
+package dev.flow.internal.provenance;
+
+import dev.flow.internal.model.AttemptId;
+import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.ReportCodec;
+import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Value;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The attempts that one run made at one task, read from its result files. */
+final class TaskExecutions {
+  private final Map<AttemptId, Execution> byAttempt = new HashMap<>();
+  private final Map<FirstExecution, Execution> byResult = new HashMap<>();
+
+  TaskExecutions(RunFolder run, String task) {
+    // Another user's run may be closed to this one.
+    for (Path file :
+        Files.isReadable(run.results()) ? FileOperations.list(run.results()) : List.<Path>of()) {
+      ReportCodec.readFile(file, 0, report -> add(report, run, task));
+    }
+  }
+
+  Optional<Execution> of(AttemptId attempt) {
+    return Optional.ofNullable(byAttempt.get(attempt));
+  }
+
+  Optional<Execution> thatMade(FirstExecution result) {
+    return Optional.ofNullable(byResult.get(result));
+  }
+
+  private void add(Report report, RunFolder run, String task) {
+    if (report instanceof Report.Started started && started.id().task().equals(task)) {
+      byAttempt.put(
+          started.id(), new Execution(run, started, new ArrayList<>(0), Optional.empty()));
+    } else if (report instanceof Report.CommandStarted command) {
+      of(command.id()).ifPresent(execution -> execution.commandReports().add(command));
+    } else if (report instanceof Report.Ended ended) {
+      of(ended.id()).ifPresent(open -> end(open, ended));
+    }
+  }
+
+  private void end(Execution open, Report.Ended ended) {
+    AttemptOutcome outcome =
+        ended.outcome() instanceof AttemptOutcome.Succeeded success
+            ? success.withValue(Value.NULL)
+            : ended.outcome();
+    Execution execution =
+        new Execution(
+            open.run(),
+            open.start(),
+            open.commandReports(),
+            Optional.of(new Report.Ended(ended.id(), outcome, ended.logEnd(), ended.usage())));
+    byAttempt.put(ended.id(), execution);
+    execution
+        .success()
+        .filter(AttemptOutcome.Succeeded::executed)
+        .ifPresent(
+            result -> byResult.put(new FirstExecution(result.key(), result.finished()), execution));
+  }
+}

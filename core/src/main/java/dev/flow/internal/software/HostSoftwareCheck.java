@@ -1,0 +1,178 @@
+package dev.flow.internal.software;
+
+import dev.flow.internal.files.FileDigestCache;
+import dev.flow.internal.files.FileDigests;
+import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.SoftwareRecord;
+import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.process.SearchPath;
+import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.settings.SoftwarePolicy;
+import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.StoredFormats;
+import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.value.Digest;
+import dev.flow.internal.value.Value;
+import dev.flow.spi.Task;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Checks the software of results against what this host has.
+ *
+ * <p>For example, 412 results of {@code align} name one record, which lists bwa and samtools. The
+ * first of them has both programs looked up on the task's {@code PATH}, and hashed. The other 411
+ * get the same answer from memory. A program that this host cannot find at all is not checked.
+ */
+public final class HostSoftwareCheck implements SoftwareCheck {
+  private static final String LOST_RECORD = "the record of its software";
+
+  private final Plan plan;
+  private final SoftwarePolicy policy;
+  private final Records records;
+  private final FileDigests digests;
+  private final SearchPathProbe probe;
+  private final Map<Digest, List<String>> verdicts = new ConcurrentHashMap<>();
+
+  /** Where the records of software are kept. */
+  public interface Records {
+    Optional<Value> find(Digest id);
+
+    /** Keeps a record for this run and later ones. A dry run keeps nothing. */
+    void save(Value record);
+  }
+
+  public HostSoftwareCheck(
+      Plan plan, Records records, FileDigestCache digestCache, Map<String, String> environment) {
+    this.plan = plan;
+    this.policy = plan.settings().get(SettingKeys.SOFTWARE);
+    this.records = records;
+    this.digests = new FileDigests(digestCache);
+    this.probe = new SearchPathProbe(plan, environment);
+  }
+
+  @Override
+  public List<String> changedNames(SoftwareUse use) {
+    return isKnownUnchanged(use)
+        ? List.of()
+        : use.records().stream()
+            .flatMap(id -> changedNamesIn(id).stream())
+            .distinct()
+            .sorted()
+            .toList();
+  }
+
+  @Override
+  public boolean isKnownUnchanged(SoftwareUse use) {
+    for (Digest id : use.records()) {
+      if (!List.of().equals(verdicts.get(id))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  @Override
+  public synchronized void noteExecutedOnNode(SoftwareUse use, Instant finished) {
+    Instant started = finished.minus(use.coreTime());
+    for (Digest id : use.records()) {
+      // A program that was replaced since may have been replaced on the node too.
+      records.find(id).stream()
+          .flatMap(
+              document ->
+                  programChanges(
+                      read(document),
+                      file -> ProgramDescriber.lastChangeOf(file).isBefore(started)))
+          .filter(change -> change.before().filter(ProgramRecorder::wasStable).isPresent())
+          .forEach(change -> records.save(change.toEquality()));
+      verdicts.remove(id);
+    }
+  }
+
+  private synchronized List<String> changedNamesIn(Digest id) {
+    List<String> known = verdicts.get(id);
+    if (known != null) {
+      return known;
+    }
+    Optional<Value> document = records.find(id);
+    // The run has to stand on its own, if its manifest is lost.
+    document.ifPresent(records::save);
+    List<String> names =
+        policy == SoftwarePolicy.IGNORE
+            ? List.of()
+            : document
+                .map(
+                    found ->
+                        changesIn(read(found))
+                            .filter(change -> !isAccepted(change))
+                            .map(SoftwareChange::name)
+                            .toList())
+                .orElse(policy == SoftwarePolicy.RERUN ? List.of(LOST_RECORD) : List.of());
+    verdicts.put(id, names);
+    return names;
+  }
+
+  private boolean isAccepted(SoftwareChange change) {
+    Value equality = change.toEquality();
+    boolean isAccepted =
+        policy == SoftwarePolicy.ACCEPT || records.find(SoftwareFolder.idOf(equality)).isPresent();
+    if (isAccepted) {
+      records.save(equality);
+    }
+    return isAccepted;
+  }
+
+  private Stream<SoftwareChange> changesIn(SoftwareRecord record) {
+    return taskOf(record).isEmpty()
+        ? Stream.empty()
+        : Stream.concat(
+            programChanges(record, any -> true),
+            SoftwareChange.between(record.items(), plan.softwareOf(record.task()).items())
+                .stream());
+  }
+
+  private Stream<SoftwareChange> programChanges(SoftwareRecord record, Predicate<Path> counts) {
+    ProgramDescriber describer =
+        new ProgramDescriber(
+            plan.workingDir(), plan.softwareOf(record.task()).condaPrefix(), digests);
+    return record.items().stream()
+        .filter(
+            item -> item.kind() == SoftwareItem.Kind.PROGRAM && !describer.lacksEnvironmentOf(item))
+        .flatMap(
+            item ->
+                taskOf(record)
+                    .flatMap(task -> locate(item, task))
+                    .filter(counts)
+                    .map(file -> describer.describe(item.name(), file, item.isFromPath()))
+                    .filter(now -> !now.isSameAs(item))
+                    .map(now -> new SoftwareChange(Optional.of(item), Optional.of(now)))
+                    .stream());
+  }
+
+  /** The file that the task would run now in place of a program. */
+  private Optional<Path> locate(SoftwareItem program, Task task) {
+    if (!program.isFromPath()) {
+      return SearchPath.find(program.name(), "", plan.workingDir());
+    }
+    return probe
+        .pathOf(task)
+        .flatMap(path -> SearchPath.find(program.name(), path, plan.workingDir()))
+        .or(() -> SearchPath.find(program.path(), "", plan.workingDir()));
+  }
+
+  private Optional<Task> taskOf(SoftwareRecord record) {
+    return plan.graph().tasks().stream()
+        .filter(task -> task.name().equals(record.task()))
+        .findFirst();
+  }
+
+  private static SoftwareRecord read(Value document) {
+    return StoredFormats.readRecord(SoftwareRecord.class, document);
+  }
+}

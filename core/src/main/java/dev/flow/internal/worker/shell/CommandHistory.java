@@ -1,0 +1,82 @@
+package dev.flow.internal.worker.shell;
+
+import dev.flow.internal.model.RecordedCommand;
+import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.protocol.Report;
+import dev.flow.internal.protocol.SecretValues;
+import dev.flow.internal.software.ProgramTrace;
+import dev.flow.internal.worker.WorkerContext;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Remembers the commands of one attempt, and the programs that they started. Any thread may use it.
+ */
+public final class CommandHistory {
+  private static final int MAX_COMMANDS = 10_000;
+  private static final long MAX_CHARS = 16 << 20;
+
+  private final Attempt attempt;
+  private final WorkerContext worker;
+  private final Instant attemptStart;
+  private final Set<SoftwareItem> programs = new HashSet<>();
+  private RecordedCommand.@Nullable Environment lastEnvironment;
+  private int count;
+  private long chars;
+
+  public CommandHistory(Attempt attempt, WorkerContext worker, Instant attemptStart) {
+    this.attempt = attempt;
+    this.worker = worker;
+    this.attemptStart = attemptStart;
+  }
+
+  public synchronized Set<SoftwareItem> programs() {
+    return Set.copyOf(programs);
+  }
+
+  /**
+   * Writes a command to the result file before it starts, so that even a killed attempt can be
+   * repeated.
+   */
+  synchronized void addCommand(String text, Path folder, RecordedCommand.Environment environment) {
+    if (isFull()) {
+      return;
+    }
+    count++;
+    chars += text.length();
+    RecordedCommand command =
+        new RecordedCommand(
+            SecretValues.of(attempt.resources()).mask(text),
+            folder.toString(),
+            Optional.of(environment).filter(own -> !own.equals(lastEnvironment)));
+    lastEnvironment = environment;
+    worker
+        .reporter()
+        .reportNow(
+            new Report.CommandStarted(attempt.id(), Optional.of(command).filter(any -> !isFull())));
+  }
+
+  synchronized void addPrograms(
+      Set<ProgramTrace.Started> started, Optional<Path> scratchDir, Instant commandStart) {
+    for (ProgramTrace.Started program : started) {
+      worker
+          .programs()
+          .describe(
+              program,
+              attempt.setup().commands().software(),
+              scratchDir,
+              attemptStart,
+              commandStart)
+          .ifPresent(programs::add);
+    }
+  }
+
+  private boolean isFull() {
+    return count > MAX_COMMANDS || chars > MAX_CHARS;
+  }
+}
