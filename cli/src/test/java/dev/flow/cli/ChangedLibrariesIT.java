@@ -1,13 +1,23 @@
 package dev.flow.cli;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.File;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests that a changed jar or resource reruns the tasks that reach it. */
 class ChangedLibrariesIT {
+  private static final String POM =
+      """
+      <project><modelVersion>4.0.0</modelVersion><groupId>lab</groupId><artifactId>%s</artifactId><version>1</version>%s
+        <properties><maven.compiler.source>17</maven.compiler.source><maven.compiler.target>17</maven.compiler.target>
+          <maven.compiler.proc>full</maven.compiler.proc></properties>
+      </project>""";
+
   @RegisterExtension final Project project = new Project();
 
   @Test
@@ -75,6 +85,56 @@ class ChangedLibrariesIT {
     assertThat(project.flow("why", "last", "a").out())
         .contains("using ", "sql/a.sql")
         .doesNotContain("b.sql");
+  }
+
+  @Slow
+  @Test
+  void anotherMavenModuleAndAResourceOfTheProjectCount() {
+    project.useOuterMavenRepository();
+    project.write(
+        "pom.xml",
+        POM.formatted(
+            "all",
+            "<packaging>pom</packaging><modules><module>lib</module><module>app</module></modules>"));
+    project.write("lib/pom.xml", POM.formatted("lib", ""));
+    String flow =
+        Stream.of(Project.JAR.resolveSibling("lib").toFile().listFiles(File::isFile))
+            .map(
+                jar ->
+                    "<dependency><groupId>jars</groupId><artifactId>%s</artifactId><version>1</version><scope>system</scope><systemPath>%s</systemPath></dependency>"
+                        .formatted(jar.getName(), jar))
+            .collect(joining());
+    project.write(
+        "app/pom.xml",
+        POM.formatted(
+            "app",
+            "<dependencies><dependency><groupId>lab</groupId><artifactId>lib</artifactId><version>1</version></dependency>"
+                + flow
+                + "</dependencies>"));
+    project.write(
+        "lib/src/main/java/lib/Lib.java",
+        "package lib; public class Lib { public static final String TEXT = new String(\"one\"); }");
+    project.write("app/src/main/resources/q.sql", "one");
+    project.write(
+        "app/src/main/java/app/W.java",
+        """
+        package app; import dev.flow.*;
+        public class W {
+          @Job String module() { return lib.Lib.TEXT; }
+          @Job String query() throws Exception { return new String(W.class.getResourceAsStream("/q.sql").readAllBytes()); }
+          @Job String dir(Context ctx) { return ctx.workflowDir().getFileName().toString(); }
+        }
+        """);
+    project.flow("submit", "-w", "app").expect(0);
+
+    project.edit("lib/src/main/java/lib/Lib.java", "one", "two");
+    project.write("app/src/main/resources/q.sql", "two");
+
+    CommandResult run = project.flow("submit", "-w", "app", "--json").expect(0);
+    assertThat(run.err()).contains("lib changed: 1 call", "q.sql changed: 1 call");
+    assertThat(run.task("dir").get("cached").asInt()).isOne();
+    assertThat(Stream.of("module", "query", "dir").map(project::result))
+        .containsExactly("\"two\"", "\"two\"", "\"app\"");
   }
 
   private void writeLow(String text) {

@@ -9,6 +9,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests that a changed program reruns exactly the calls that started it. */
 class ChangedProgramsIT {
@@ -39,7 +41,12 @@ class ChangedProgramsIT {
             "exec tool",
             "export LC_ALL=C; ./é\\ x/link",
             "tool > >(cat)",
-            "! tool || true");
+            "! tool || true",
+            "set -eo pipefail -x; d=bin; cd $d && \"./tool\"",
+            "env PATH=bin:/usr/bin tool",
+            "chmod +x bin/other; ./bin/tool",
+            "(set +x; true); tool",
+            "for ((i = 0; i < 150000; i++)); do :; done; tool");
     List<String> notUsing =
         List.of(
             "other",
@@ -129,6 +136,31 @@ class ChangedProgramsIT {
     project.flow("submit").expect(0);
 
     assertThat(project.result("job")).isEqualTo("\"new\"");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"cp new bin/next; mv bin/next v1/tool", "ln -sfn v2 current"})
+  void aScriptOrALinkToItThatChangesDuringTheCallIsNotForgotten(String change) {
+    project.script("v1/tool", "echo old; " + change);
+    project.script("v2/tool", "echo new");
+    project.script("new", "echo new");
+    project.run("ln", "-s", "v1", "current").expect(0);
+    project.workflow("@Job String job(Context ctx) { return ctx.shellOutput(\"current/tool\"); }");
+
+    project.flow("submit").expect(0);
+    project.flow("submit").expect(0);
+
+    assertThat(project.result("job")).isEqualTo("\"new\"");
+  }
+
+  @Test
+  void neitherAChmodNorAFurtherLinkIsAChange() {
+    project.script("bin/tool", "ln -f bin/tool ../linked");
+    project.workflow(
+        "@Job void job(Context ctx) { Probe.ran(1); ctx.shell(\"chmod +x bin/other; other\"); ctx.shell(\"tool\"); }");
+    project.flow("submit").expect(0);
+
+    assertThat(project.executedBy("submit")).isEmpty();
   }
 
   @Test

@@ -2,6 +2,7 @@ package dev.flow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.process.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -74,6 +75,39 @@ class ContainerIT {
     assertThat(project.submit("scratch.dir=" + outsideTmp).expect(0).out())
         .contains("inside = ACGTACGT");
     assertThat(outsideTmp).isEmptyDirectory();
+  }
+
+  @Test
+  void aChangedImageOrScriptRerunsTheCallAndAShellEntersTheImage() {
+    useImage("charliecloud");
+    project.script("show", "cat /release");
+    project.workflow(
+        "@Job(container = \"./image\") String job(Context ctx) { Probe.ran(1); return ctx.shellOutput(\"./show\"); }");
+    project.flow("submit").expect(0);
+    assertThat(project.executedBy("submit")).isEmpty();
+
+    project.write("image/release", "the second");
+    assertThat(project.flow("submit").expect(0).err()).contains("image changed: 1 call");
+    project.script("show", "cat /release /release");
+    assertThat(project.executedBy("submit")).hasSize(1);
+
+    assertThat(
+            project
+                .run(
+                    "bash",
+                    "-c",
+                    "echo cat /release | "
+                        + ShellQuoting.join(Project.flowCommand())
+                        + " shell last job")
+                .expect(0)
+                .out())
+        .isEqualTo("the second");
+    assertThat(
+            project
+                .run("bash", "-c", project.flow("shell", "last", "job", "--print").out())
+                .expect(0)
+                .out())
+        .isEqualTo("the secondthe second");
   }
 
   /** Podman's containers are not child processes of the worker, so killing those misses them. */

@@ -75,6 +75,24 @@ class LocalEnvironmentIT extends EnvironmentContract {
     assertThat(project.result("job")).isEqualTo("\"greet 2.0 activated\"");
   }
 
+  @Test
+  void theRequirementsOfPipCountWithTheEnvironmentFile() {
+    project.write("env.yml", "dependencies:\n  - pip:\n    - -r requirements.txt\n");
+    project.write("requirements.txt", "a==1\n");
+    project.workflow("@Job(conda = \"env.yml\") void job(Context ctx) {}");
+    // A stand-in, since the local channel has no Python.
+    project.intercept(
+        "micromamba",
+        "i=$4/lib/python3/site-packages/$(sed s/==/-/ requirements.txt).dist-info; mkdir -p $4/conda-meta $i; echo pip > $i/INSTALLER");
+    project.flow("submit").expect(0);
+
+    project.write("requirements.txt", "a==2\n");
+
+    assertThat(project.flow("submit", "--dry-run").out()).contains("conda changed");
+    project.flow("submit").expect(0);
+    assertThat(project.flow("why", "last", "job").out()).contains("pip:a-2");
+  }
+
   @Slow
   @Test
   void commandsHaveTheLocaleThatTheLauncherReplacedForJava() {

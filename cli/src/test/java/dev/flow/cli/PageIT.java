@@ -147,6 +147,20 @@ class PageIT {
   }
 
   @Test
+  void aCachedCallShowsItsOriginalLogAndNamesItsRun() {
+    project.workflow("@Job void job() { System.out.println(\"said once\"); }");
+    project.submit().expect(0);
+    String first = project.lastRun();
+    project.submit().expect(0);
+
+    BROWSER.open(project.startUi("last"));
+    BROWSER.awaitText("main", "job");
+    BROWSER.press("logs");
+
+    BROWSER.awaitText(".log", "attempt 1 of run " + first, "said once");
+  }
+
+  @Test
   @Slow
   void thePageAndItsReportShowTheSameViews() {
     project.workflow(SWEEP);

@@ -119,6 +119,29 @@ class ProvenanceIT {
   }
 
   @Test
+  void aCachedCallRestsOnTheExecutionThatItWasMadeFromAndKeepsItsChildren() {
+    project.script("tool", "echo same");
+    project.script("inner", "echo inner");
+    project.workflow(
+        """
+        @Job String first(Context ctx) { return ctx.shellOutput("./tool"); }
+        @OnDemand String child(Context ctx) { return ctx.shellOutput("./inner"); }
+        @Job String second(@Result("first") String text, Context ctx) { return text + ctx.call(WTasks.child()); }
+        """);
+    project.flow("submit", "--run-dir", "old").expect(0);
+    String old = project.lastRun();
+    project.script("tool", "echo same # upgraded");
+    project.flow("submit").expect(0);
+
+    CommandResult gc = project.flow("gc", "--older-than", "0s", "--yes", "old").expect(0);
+
+    assertThat(gc.out() + gc.err()).contains("it holds the calls behind a result");
+    JsonNode calls = project.flow("why", "last", "second", "--json").json().get("calls");
+    assertThat(calls.findValuesAsText("command")).containsExactly("./tool", "./inner");
+    assertThat(calls.findValuesAsText("run")).containsOnly(old);
+  }
+
+  @Test
   void aCachedCallKeepsItsLogCommandsAndSourceWhenItsRunIsRemoved() {
     project.script("tool", "echo said $1");
     project.workflow(
@@ -185,22 +208,26 @@ class ProvenanceIT {
 
   @Test
   void noSecretIsStoredOrShown() {
+    project.environment.put("LAB_PASSWORD", "an undeclared s3cr3t");
     project.environment.put("VAULT", "s3cr3t value");
     project.workflow(
         """
         @Job(env = "TOKEN=secret:variable:VAULT") int job(Context ctx) {
           ctx.shell("[ {} = \\"$TOKEN\\" ]; test \\"{}\\"", System.getenv("TOKEN"), System.getenv("TOKEN"));
+          ctx.shell("export SHELLOPTS; bash -c 'test \\"$TOKEN\\"'; test {}", System.getenv("LAB_PASSWORD"));
           return 1;
         }
         """);
     project.flow("submit").expect(0);
 
     assertThat(project.flow("why", "last", "job", "--json", "--ro-crate", "crate").expect(0).out())
-        .contains("***")
+        .contains("$TOKEN")
         .doesNotContain("s3cr3t");
     assertThat(project.flow("shell", "last", "job", "--print").expect(0).out())
         .contains("TOKEN=\"${VAULT-}\"")
         .doesNotContain("s3cr3t");
+    project.write("repeat.sh", project.flow("shell", "last", "job", "--print").out());
+    project.run("bash", "repeat.sh").expect(0);
     assertThat(project.run("grep", "-rl", "s3cr3t", ".", "../home").expect(1).out()).isEmpty();
   }
 

@@ -77,7 +77,7 @@ abstract class SamplesContract {
           "P3T.vcf.gz", List.of("3300", "7300"));
 
   private static final String RUN_DIR = "flow";
-  private static final String RESULTS_DIR = RUN_DIR + "/results";
+  static final String RESULTS_DIR = RUN_DIR + "/results";
   private static final String BASH_DIR = "bash";
 
   @RegisterExtension final Project project = new Project();

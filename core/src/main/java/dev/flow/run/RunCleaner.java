@@ -67,6 +67,7 @@ final class RunCleaner {
         reasonToKeep.ifPresent(why -> spared.put(run.folder().id().text(), why));
         (isCandidate && reasonToKeep.isEmpty() ? old : kept).add(run.folder());
       }
+      spareRunsWithChildren(lockWait.retrying(manifest::runs), old, kept, spared);
       Map<RunFolder, Long> sizes =
           old.stream().collect(Collectors.toMap(folder -> folder, RunRemoval::size));
       if (!old.isEmpty() && approval.test(new Cleanup(old, totalSize(old, sizes), spared))) {
@@ -98,6 +99,25 @@ final class RunCleaner {
         manifest.compact();
       }
       return new Cleanup(old, totalSize(old, sizes), spared);
+    }
+  }
+
+  private static void spareRunsWithChildren(
+      List<RunListEntry> all,
+      List<RunFolder> old,
+      List<RunFolder> kept,
+      Map<String, String> spared) {
+    ExecutionFinder inOld =
+        new ExecutionFinder(() -> all.stream().filter(run -> old.contains(run.folder())).toList());
+    // The list grows, since a spared run may need others in turn.
+    for (int i = 0; i < kept.size() && !old.isEmpty(); i++) {
+      for (RunFolder needed : ExecutionArchive.runsWithChildrenOf(kept.get(i), inOld)) {
+        if (old.remove(needed)) {
+          spared.put(
+              needed.id().text(), "it holds the calls behind a result of " + kept.get(i).id());
+          kept.add(needed);
+        }
+      }
     }
   }
 

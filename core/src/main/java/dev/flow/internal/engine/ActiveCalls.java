@@ -32,7 +32,6 @@ import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayDeque;
@@ -376,13 +375,12 @@ final class ActiveCalls implements CallCacheResolver.Listener {
                 context.now().truncatedTo(ChronoUnit.MILLIS))
             .withConditions(call.conditions)
             .plusSoftware(
-                new SoftwareUse(
+                SoftwareUse.of(
                     call.retryState
                         .suspensionState()
                         .origin()
                         .map(ResumeState::software)
-                        .orElse(List.of()),
-                    Duration.ZERO));
+                        .orElse(List.of())));
     succeed(call, withEarlierTelemetry(call, success, call.attemptNumber));
   }
 

@@ -406,7 +406,11 @@ final class CallCacheResolver {
   /** Takes in the software of a result that an attempt has just made. */
   void noteExecuted(ExecutorKind executor, AttemptOutcome.Succeeded result) {
     if (executor.isCluster()) {
-      context.files().software().addFromNode(result, context.cacheSources().software());
+      context
+          .files()
+          .software()
+          .addFromNode(
+              result, context.plan().softwareOf(task.name()), context.cacheSources().software());
     }
   }
 

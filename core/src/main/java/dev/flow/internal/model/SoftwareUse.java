@@ -4,6 +4,7 @@ import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -13,8 +14,13 @@ import java.util.stream.Stream;
  * @param records the ids of the {@link SoftwareRecord}s of the call and its children, in order
  * @param coreTime the call's duration times its processors, which running it again would cost
  */
-public record SoftwareUse(List<Digest> records, Duration coreTime) {
-  public static final SoftwareUse NONE = new SoftwareUse(List.of(), Duration.ZERO);
+public record SoftwareUse(List<Digest> records, Duration coreTime, Duration wallTime) {
+  /** The software of other calls, whose time does not count. */
+  public static SoftwareUse of(List<Digest> records) {
+    return new SoftwareUse(records, Duration.ZERO, Duration.ZERO);
+  }
+
+  public static final SoftwareUse NONE = of(List.of());
 
   public boolean isEmpty() {
     return records.isEmpty();
@@ -25,7 +31,8 @@ public record SoftwareUse(List<Digest> records, Duration coreTime) {
         ? this
         : new SoftwareUse(
             Stream.concat(records.stream(), other.records.stream()).distinct().sorted().toList(),
-            coreTime.plus(other.coreTime));
+            coreTime.plus(other.coreTime),
+            Collections.max(List.of(wallTime, other.wallTime)));
   }
 
   /** Tells results of one key apart that were made with different software. */
@@ -35,11 +42,11 @@ public record SoftwareUse(List<Digest> records, Duration coreTime) {
 
   FieldWriter writeTo(FieldWriter out) {
     out.list(records, FieldWriter::digest);
-    return isEmpty() ? out : out.duration(coreTime);
+    return isEmpty() ? out : out.duration(coreTime).duration(wallTime);
   }
 
   static SoftwareUse read(FieldReader in) {
     List<Digest> records = in.list(FieldReader::digest);
-    return records.isEmpty() ? NONE : new SoftwareUse(records, in.duration());
+    return records.isEmpty() ? NONE : new SoftwareUse(records, in.duration(), in.duration());
   }
 }

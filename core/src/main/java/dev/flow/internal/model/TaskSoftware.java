@@ -21,10 +21,11 @@ public record TaskSoftware(
     Optional<String> condaPrefix,
     Map<String, String> condaVariables,
     String inputs,
-    Map<String, String> keyParts) {
+    Map<String, String> keyParts,
+    long plannedAtMillis) {
   /** The software of a task that declares and reaches none. */
   public static TaskSoftware none(String workflowDir) {
-    return new TaskSoftware(workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of());
+    return new TaskSoftware(workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of(), 0);
   }
 
   public List<FileRef> inputFiles() {

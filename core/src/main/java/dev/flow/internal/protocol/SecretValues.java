@@ -8,6 +8,8 @@ import dev.flow.internal.settings.SecretReference;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -19,6 +21,8 @@ import java.util.stream.Stream;
 public record SecretValues(Map<String, String> declared, Map<String, String> environment) {
   private static final String MASK = "***";
   private static final String ELLIPSIS = "...";
+  private static final Pattern SECRET_NAME = Pattern.compile("TOKEN|SECRET|PASSW|_KEY$");
+  private static final int MIN_GUESSED_LENGTH = 8;
   private static final int MIN_FRAGMENT_LENGTH = 3;
 
   public static SecretValues of(Resources resources) {
@@ -37,6 +41,33 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
                               .formatted(
                                   ProcessId.hostName(), secret.unavailableMessage("env." + name)));
                     }));
+  }
+
+  /**
+   * The names of the variables that hold secrets, by their values, longest first. Besides the
+   * task's own and the given ones, these are the variables whose names suggest a secret.
+   */
+  public Map<String, String> namesByValue(List<String> others) {
+    Map<String, String> names =
+        new TreeMap<>(
+            Comparator.comparing(String::length)
+                .reversed()
+                .thenComparing(Comparator.naturalOrder()));
+    environment.forEach(
+        (name, value) -> {
+          if (others.contains(name)
+              || (value.length() >= MIN_GUESSED_LENGTH
+                  && !value.startsWith("/")
+                  && SECRET_NAME.matcher(name).find())) {
+            names.put(value.strip(), name);
+          }
+        });
+    declared.forEach(
+        (name, text) ->
+            SecretReference.tryParse(text)
+                .ifPresent(secret -> names.put(environment.getOrDefault(name, "").strip(), name)));
+    names.remove("");
+    return names;
   }
 
   /** Replaces every secret value in the text with {@code ***}. */

@@ -8,10 +8,13 @@ import dev.flow.internal.protocol.FrameWriter;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.ReportCodec;
 import dev.flow.internal.store.FileOperations;
+import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SoftwareFolder;
 import dev.flow.internal.store.folder.SourceVersions;
+import dev.flow.internal.text.DebugLog;
+import dev.flow.spi.Task;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.channels.Channels;
@@ -20,10 +23,12 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -66,6 +71,30 @@ public final class ExecutionArchive {
           });
     }
     needed.forEach((id, executions) -> copy(executions.values(), new RunFolder(run.archive(), id)));
+  }
+
+  /**
+   * The runs that executed this run's cached callers with programs. Only such a run's database says
+   * which calls they made.
+   */
+  public static Set<RunFolder> runsWithChildrenOf(RunFolder run, ExecutionFinder removed) {
+    Set<RunFolder> runs = new HashSet<>();
+    try (RunReader reader = RunReader.open(run)) {
+      for (Task task : reader.run().plan().graph().tasks()) {
+        if (!task.calling().callees().isEmpty()) {
+          reader.forEachSuccess(
+              task.name(),
+              result ->
+                  Optional.of(result.success())
+                      .filter(success -> !success.conditions().software().isEmpty())
+                      .flatMap(success -> removed.latestOf(task.name(), success))
+                      .ifPresent(execution -> runs.add(execution.run())));
+        }
+      }
+    } catch (StoreException unreadable) {
+      DebugLog.log("cannot tell what run %s needs: %s", run.id(), unreadable);
+    }
+    return runs;
   }
 
   private static void copy(Collection<Execution> executions, RunFolder to) {

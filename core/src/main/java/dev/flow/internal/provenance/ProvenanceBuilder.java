@@ -29,7 +29,9 @@ public final class ProvenanceBuilder {
   private final StoredRun run;
   private final HostEnvironment host;
   private final ExecutionFinder finder;
-  private final UpstreamCalls upstreamCalls;
+  private final Map<StoredRun, UpstreamCalls> upstreamCalls = new HashMap<>();
+  // The first call that was met for each execution, since several runs may have it.
+  private final Map<List<Object>, StoredCall> representatives = new HashMap<>();
   private final Map<RunFolder, StoredRun> runs = new HashMap<>();
 
   private record Visit(StoredCall call, Instant usedAt) {}
@@ -38,7 +40,6 @@ public final class ProvenanceBuilder {
     this.run = run;
     this.host = host;
     this.finder = ExecutionFinder.around(run.folder(), host);
-    this.upstreamCalls = new UpstreamCalls(run);
     runs.put(run.folder(), run);
   }
 
@@ -87,12 +88,7 @@ public final class ProvenanceBuilder {
       if (!steps.containsKey(call.id())) {
         Optional<Execution> execution = executionOf(visit);
         List<StoredCall> upstream =
-            Stream.concat(
-                    call.run().equals(run.folder())
-                        ? upstreamCalls.of(call).stream()
-                        : Stream.empty(),
-                    childrenOf(call, execution).stream())
-                .toList();
+            upstreamOf(asExecuted(call, execution)).map(this::representativeOf).toList();
         steps.put(
             call.id(),
             new ProvenanceGraph.Step(
@@ -138,22 +134,34 @@ public final class ProvenanceBuilder {
     }
   }
 
-  /** The children of a cached call are in the run that executed it. */
-  private List<StoredCall> childrenOf(StoredCall call, Optional<Execution> execution) {
-    RunFolder executor = execution.map(Execution::run).orElse(call.run());
-    if (call.task().calling().callees().isEmpty() || !executor.exists()) {
-      return List.of();
-    }
-    StoredRun other = runs.computeIfAbsent(executor, StoredRun::new);
-    Stream<StoredCall> same =
-        executor.equals(call.run())
-            ? Stream.of(call)
-            : other.callsOf(call.task().name()).values().stream()
-                .filter(each -> each.result().executionId().equals(call.result().executionId()))
-                .limit(1);
-    return same.flatMap(
-            caller -> other.childrenOf(new CallId(caller.task().name(), caller.index())).stream())
-        .toList();
+  /**
+   * The call as the run that executed it has it. That run has its children, and the very calls that
+   * it was made from, which may have run again since with the same results.
+   */
+  private StoredCall asExecuted(StoredCall call, Optional<Execution> execution) {
+    return execution
+        .map(Execution::run)
+        .filter(executor -> !executor.equals(call.run()) && executor.exists())
+        .flatMap(executor -> runOf(executor).callWithResultOf(call))
+        .orElse(call);
+  }
+
+  private Stream<StoredCall> upstreamOf(StoredCall call) {
+    StoredRun own = runOf(call.run());
+    return Stream.concat(
+        upstreamCalls.computeIfAbsent(own, UpstreamCalls::new).of(call).stream(),
+        call.task().calling().callees().isEmpty()
+            ? Stream.empty()
+            : own.childrenOf(new CallId(call.task().name(), call.index())).stream());
+  }
+
+  private StoredCall representativeOf(StoredCall call) {
+    return representatives.computeIfAbsent(
+        List.of(call.name(), call.result().executionId(), call.result().finished()), first -> call);
+  }
+
+  private StoredRun runOf(RunFolder folder) {
+    return runs.computeIfAbsent(folder, StoredRun::new);
   }
 
   /**
@@ -164,17 +172,17 @@ public final class ProvenanceBuilder {
     return Stream.concat(
             call.arguments().values().stream()
                 .flatMap(argument -> ValueTransforms.files(argument).stream()),
-            run.plan().softwareOf(call.task().name()).inputFiles().stream())
+            runOf(call.run()).plan().softwareOf(call.task().name()).inputFiles().stream())
         .filter(
             file ->
                 file.stamp().isPresent()
                     && !RunFolder.isWorkFile(Path.of(file.name()))
-                    && !isMadeInRunDir(file))
+                    && !isMadeInRunDir(file, runOf(call.run())))
         .distinct()
         .toList();
   }
 
-  private boolean isMadeInRunDir(FileRef file) {
+  private static boolean isMadeInRunDir(FileRef file, StoredRun run) {
     return !run.plan().workingDir().startsWith(run.folder().runDir())
         && Path.of(file.name()).startsWith(run.folder().runDir());
   }

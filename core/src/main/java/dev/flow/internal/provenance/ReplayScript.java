@@ -99,6 +99,6 @@ public record ReplayScript(String call, Execution execution) {
 
   /** A work folder may have been freed. */
   private static String enter(String folder) {
-    return "mkdir -p %1$s && cd %1$s || exit\n".formatted(ShellQuoting.quote(folder));
+    return "[ -d %1$s ] || mkdir -p %1$s\ncd %1$s || exit\n".formatted(ShellQuoting.quote(folder));
   }
 }

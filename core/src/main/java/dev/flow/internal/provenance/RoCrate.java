@@ -147,7 +147,9 @@ public final class RoCrate {
         .forEach(
             (name, flag) -> {
               String parameter = localId("flag/" + name);
-              entity(parameter, "FormalParameter").put("name", name).put("additionalType", "Text");
+              entity(parameter, "FormalParameter")
+                  .put("name", name)
+                  .put("additionalType", typeOf(flag.value()));
               link(workflow, "input", parameter);
               link(action, "object", addValue("value/" + name, name, flag.value()));
               requireNonNull(entities.get(localId("value/" + name)))
@@ -289,6 +291,17 @@ public final class RoCrate {
     if (links.add(List.of(from.get("@id").asText(), property, id))) {
       from.withArrayProperty(property).addObject().put("@id", id);
     }
+  }
+
+  private static String typeOf(Value value) {
+    if (ValueTransforms.hasFiles(value)) {
+      return ValueTransforms.files(value).size() == 1 ? "File" : "Collection";
+    } else if (value.isObject() || value.isList()) {
+      return "PropertyValue";
+    }
+    return value.isNumber()
+        ? "Number"
+        : value.toString().matches("true|false") ? "Boolean" : "Text";
   }
 
   private static String localId(String name) {

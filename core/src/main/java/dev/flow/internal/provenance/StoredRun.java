@@ -9,6 +9,7 @@ import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Input;
 import dev.flow.spi.Task;
@@ -20,6 +21,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +32,7 @@ final class StoredRun {
   private final Plan plan;
   private final GraphLabels labels;
   private final Map<String, Map<Integer, StoredCall>> callsByTask = new HashMap<>();
+  private final Map<String, Map<Digest, List<StoredCall>>> callsByExecution = new HashMap<>();
   private @Nullable Map<CallId, List<CallId>> childrenByCaller;
 
   StoredRun(RunFolder folder) {
@@ -54,6 +57,25 @@ final class StoredRun {
   /** By index, in order. */
   Map<Integer, StoredCall> callsOf(String task) {
     return callsByTask.computeIfAbsent(task, this::read);
+  }
+
+  /**
+   * This run's call that has the same result as one of another run. Of equal calls, it is the one
+   * with the same name.
+   */
+  Optional<StoredCall> callWithResultOf(StoredCall other) {
+    List<StoredCall> equal =
+        callsByExecution
+            .computeIfAbsent(
+                other.task().name(),
+                task ->
+                    callsOf(task).values().stream()
+                        .collect(Collectors.groupingBy(call -> call.result().executionId())))
+            .getOrDefault(other.result().executionId(), List.of());
+    return equal.stream()
+        .filter(call -> call.name().equals(other.name()))
+        .findFirst()
+        .or(() -> equal.stream().findFirst());
   }
 
   /** The calls that a call has made, as far as they succeeded. */

@@ -11,6 +11,7 @@ import dev.flow.internal.model.SoftwareUse;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
+import dev.flow.internal.software.HostSoftwareCheck;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -55,10 +56,16 @@ final class ChangedSoftwareNotice {
     }
   }
 
-  private ChangedSoftwareNotice(Plan plan, ManifestCache manifest, HostEnvironment host) {
+  private ChangedSoftwareNotice(
+      Plan plan, List<RunFolder> runs, ManifestCache manifest, HostEnvironment host) {
     this.plan = plan;
     this.manifest = manifest;
-    this.check = RunSoftwareRecords.checkFor(plan, Optional.empty(), manifest, host);
+    this.check =
+        new HostSoftwareCheck(
+            plan,
+            new RunSoftwareRecords(Optional.empty(), runs, manifest),
+            manifest,
+            host.environment());
   }
 
   static void print(Plan plan, ManifestCache manifest, HostEnvironment host) {
@@ -76,7 +83,9 @@ final class ChangedSoftwareNotice {
             .limit(MAX_RUNS)
             .toList();
     if (!runs.isEmpty()) {
-      new ChangedSoftwareNotice(plan, manifest, host).describe(runs).ifPresent(host.warnings());
+      new ChangedSoftwareNotice(plan, runs, manifest, host)
+          .describe(runs)
+          .ifPresent(host.warnings());
     }
   }
 
@@ -85,8 +94,7 @@ final class ChangedSoftwareNotice {
         .flatMap(
             run -> new SoftwareFolder(run).ids().stream().filter(id -> isRecordOfTask(run, id)))
         .distinct()
-        .allMatch(
-            id -> check.changedNames(new SoftwareUse(List.of(id), Duration.ZERO)).isEmpty())) {
+        .allMatch(id -> check.changedNames(SoftwareUse.of(List.of(id))).isEmpty())) {
       return Optional.empty();
     }
     Set<String> open =

@@ -8,24 +8,29 @@ import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SoftwareFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
+import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Finds records of software in a run's folder or in the manifest, and keeps them in both.
  *
  * @param run empty if nothing is to be kept
+ * @param others further runs to look in
  */
-record RunSoftwareRecords(Optional<RunFolder> run, ManifestCache manifest)
+record RunSoftwareRecords(Optional<RunFolder> run, List<RunFolder> others, ManifestCache manifest)
     implements HostSoftwareCheck.Records {
   static SoftwareCheck checkFor(
       Plan plan, Optional<RunFolder> run, ManifestCache manifest, HostEnvironment host) {
     return new HostSoftwareCheck(
-        plan, new RunSoftwareRecords(run, manifest), manifest, host.environment());
+        plan, new RunSoftwareRecords(run, List.of(), manifest), manifest, host.environment());
   }
 
   @Override
   public Optional<Value> find(Digest id) {
-    return run.flatMap(folder -> new SoftwareFolder(folder).find(id))
+    return Stream.concat(run.stream(), others.stream())
+        .flatMap(folder -> new SoftwareFolder(folder).find(id).stream())
+        .findFirst()
         .or(() -> manifest.findSoftware(id));
   }
 

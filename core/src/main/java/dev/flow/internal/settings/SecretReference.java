@@ -37,6 +37,13 @@ public record SecretReference(boolean isFile, String name) {
         "Name a secret as %sNAME or %sPATH.".formatted(VARIABLE, FILE));
   }
 
+  /** The variable that a text names as a secret, if it does. */
+  public static Optional<String> variableIn(String text) {
+    return Optional.of(text)
+        .filter(any -> text.startsWith(VARIABLE))
+        .map(any -> text.substring(VARIABLE.length()));
+  }
+
   static String mapPath(String text, UnaryOperator<String> change) {
     return text.startsWith(FILE) ? FILE + change.apply(text.substring(FILE.length())) : text;
   }

@@ -5,22 +5,29 @@ import static java.util.stream.Collectors.joining;
 import dev.flow.internal.model.TaskSoftware;
 import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.settings.SecretReference;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.Plan;
 import dev.flow.spi.Task;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * What comes before a task's commands.
  *
  * @param workerLines the lines of {@code executor.setup}, which have run before the worker started
  * @param lines the task's own {@code setup}
+ * @param secretVariables the variables that any part of the run takes a secret from
  */
-public record CommandSetup(List<String> workerLines, List<String> lines, TaskSoftware software) {
+public record CommandSetup(
+    List<String> workerLines,
+    List<String> lines,
+    TaskSoftware software,
+    List<String> secretVariables) {
   public static final CommandSetup NONE =
-      new CommandSetup(List.of(), List.of(), TaskSoftware.none(""));
+      new CommandSetup(List.of(), List.of(), TaskSoftware.none(""), List.of());
 
   private static final String ACTIVATE =
       """
@@ -39,7 +46,13 @@ public record CommandSetup(List<String> workerLines, List<String> lines, TaskSof
     return new CommandSetup(
         plan.settings().find(SettingKeys.SETUP).orElse(List.of()),
         plan.settings().optionsOf(task).setup(),
-        plan.softwareOf(task.name()));
+        plan.softwareOf(task.name()),
+        Stream.concat(
+                plan.settings().texts().values().stream(),
+                plan.graph().tasks().stream().flatMap(each -> each.options().values().stream()))
+            .flatMap(text -> SecretReference.variableIn(text).stream())
+            .distinct()
+            .toList());
   }
 
   /** Bash that turns a plain shell into one like the worker's. */

@@ -79,8 +79,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   }
 
   @Override
-  public synchronized void noteExecutedOnNode(SoftwareUse use, Instant finished) {
-    Instant started = finished.minus(use.coreTime());
+  public synchronized void noteExecutedOnNode(SoftwareUse use, Instant started) {
     for (Digest id : use.records()) {
       // A program that was replaced since may have been replaced on the node too.
       records.find(id).stream()
@@ -88,9 +87,9 @@ public final class HostSoftwareCheck implements SoftwareCheck {
               document ->
                   programChanges(
                       read(document),
-                      file -> ProgramDescriber.lastChangeOf(file).isBefore(started)))
+                      file -> !new ProgramFile(file).isReplacedSince(started, false)))
           .filter(change -> change.before().filter(ProgramRecorder::wasStable).isPresent())
-          .forEach(change -> records.save(change.toEquality()));
+          .forEach(change -> records.save(change.toHostView(id)));
       verdicts.remove(id);
     }
   }
@@ -110,7 +109,8 @@ public final class HostSoftwareCheck implements SoftwareCheck {
                 .map(
                     found ->
                         changesIn(read(found))
-                            .filter(change -> !isAccepted(change))
+                            .filter(
+                                change -> !isRecorded(change.toHostView(id)) && !isAccepted(change))
                             .map(SoftwareChange::name)
                             .toList())
                 .orElse(policy == SoftwarePolicy.RERUN ? List.of(LOST_RECORD) : List.of());
@@ -120,12 +120,17 @@ public final class HostSoftwareCheck implements SoftwareCheck {
 
   private boolean isAccepted(SoftwareChange change) {
     Value equality = change.toEquality();
-    boolean isAccepted =
-        policy == SoftwarePolicy.ACCEPT || records.find(SoftwareFolder.idOf(equality)).isPresent();
-    if (isAccepted) {
+    if (policy == SoftwarePolicy.ACCEPT) {
       records.save(equality);
+      return true;
     }
-    return isAccepted;
+    return isRecorded(equality);
+  }
+
+  private boolean isRecorded(Value record) {
+    Optional<Value> found = records.find(SoftwareFolder.idOf(record));
+    found.ifPresent(records::save);
+    return found.isPresent();
   }
 
   private Stream<SoftwareChange> changesIn(SoftwareRecord record) {

@@ -1,16 +1,9 @@
 package dev.flow.internal.software;
 
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
-
 import dev.flow.internal.files.FileDigests;
 import dev.flow.internal.model.SoftwareItem;
 import dev.flow.internal.store.FileOperations;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.FileTime;
-import java.time.Instant;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 
@@ -50,19 +43,6 @@ record ProgramDescriber(Path workingDir, Optional<String> condaPrefix, FileDiges
   boolean lacksEnvironmentOf(SoftwareItem program) {
     return condaPrefix.isEmpty()
         && program.portablePath().filter(path -> path.startsWith(CONDA)).isPresent();
-  }
-
-  /** When the file, or the link to it, was last put in place or written. */
-  static Instant lastChangeOf(Path file) {
-    try {
-      return Collections.max(
-              List.of(
-                  (FileTime) Files.getAttribute(file, "unix:ctime"),
-                  (FileTime) Files.getAttribute(file, "unix:ctime", NOFOLLOW_LINKS)))
-          .toInstant();
-    } catch (IOException gone) {
-      return Instant.now();
-    }
   }
 
   private static Optional<String> within(String scheme, Path folder, Path file) {

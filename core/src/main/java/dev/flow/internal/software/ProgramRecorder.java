@@ -5,6 +5,7 @@ import dev.flow.internal.files.FileDigests;
 import dev.flow.internal.model.SoftwareItem;
 import dev.flow.internal.model.SoftwareRecord;
 import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SoftwareFolder;
 import dev.flow.internal.value.Digest;
@@ -17,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -31,6 +33,10 @@ public final class ProgramRecorder {
   private final FileDigests digests = new FileDigests(FileDigestCache.inMemory());
   private final Map<SoftwareRecord, Digest> saved = new HashMap<>();
 
+  /** The command that started a program. */
+  public record Command(
+      String text, Instant start, Instant attemptStart, Optional<Path> scratchDir) {}
+
   public ProgramRecorder(RunFolder run, Path workingDir) {
     this.run = run;
     this.workingDir = workingDir;
@@ -41,21 +47,12 @@ public final class ProgramRecorder {
    * data: it counts in the keys of the calls that are given it.
    */
   public Optional<SoftwareItem> describe(
-      ProgramTrace.Started program,
-      TaskSoftware software,
-      Optional<Path> scratchDir,
-      Instant attemptStart,
-      Instant commandStart) {
+      ProgramTrace.Started program, TaskSoftware software, Command command) {
     Path file = program.file().normalize();
-    Instant changed = ProgramDescriber.lastChangeOf(file);
-    Stream<Path> ownFolders =
-        Stream.concat(
-            scratchDir.stream(),
-            Stream.of(workingDir, run.runDir(), Path.of(System.getProperty("java.io.tmpdir"))));
+    boolean isReplaced =
+        new ProgramFile(file).isReplacedSince(command.start(), command.text().contains("chmod"));
     if (RunFolder.isWorkFile(file)
-        || (!program.isFromPath()
-            && isSince(attemptStart, changed)
-            && ownFolders.anyMatch(file::startsWith))) {
+        || (!program.isFromPath() && isMadeByAttempt(file, isReplaced, command))) {
       return Optional.empty();
     }
     ProgramDescriber describer = new ProgramDescriber(workingDir, software.condaPrefix(), digests);
@@ -66,7 +63,7 @@ public final class ProgramRecorder {
             program.isFromPath());
     // What is there now may not be what ran. This digest matches no file, so the call runs again.
     return Optional.of(
-        isSince(commandStart, changed)
+        isReplaced
             ? new SoftwareItem(
                 item.kind(),
                 item.name(),
@@ -101,8 +98,25 @@ public final class ProgramRecorder {
     return !program.digest().equals(CHANGED_WHILE_RUNNING);
   }
 
-  /** File times lag behind the clock by up to a tick of the kernel. */
-  private static boolean isSince(Instant start, Instant changed) {
-    return changed.isAfter(start.minusMillis(10));
+  /**
+   * In the project, a script that changes while it runs has been edited, unless the command also
+   * writes it.
+   */
+  private boolean isMadeByAttempt(Path file, boolean isReplaced, Command command) {
+    if (!new ProgramFile(file).isReplacedSince(command.attemptStart(), true)) {
+      return false;
+    } else if (file.startsWith(workingDir)
+        && (workingDir.startsWith(run.runDir()) || !file.startsWith(run.runDir()))) {
+      return !isReplaced
+          || Pattern.compile(
+                  "(>|\\s-o|\\btee|\\b(cp|mv|install)\\s[^;&|\\n]*)\\s*\\S*"
+                      + Pattern.quote(FileOperations.name(file)))
+              .matcher(command.text())
+              .find();
+    }
+    return Stream.concat(
+            command.scratchDir().stream(),
+            Stream.of(run.runDir(), ProgramTrace.tempFolder(), Path.of("/tmp")))
+        .anyMatch(file::startsWith);
   }
 }

@@ -3,19 +3,17 @@ package dev.flow.internal.software;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.internal.process.ShellQuoting;
-import dev.flow.internal.store.FileOperations;
-import java.io.BufferedReader;
-import java.io.FileInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.InputStreamReader;
-import java.io.Reader;
+import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the programs that a shell command started, from bash's own trace. That sees pipes,
@@ -29,93 +27,157 @@ import java.util.regex.Pattern;
  * </pre>
  */
 public final class ProgramTrace implements AutoCloseable {
-  private static final char ENTRY_START = '\036';
+  private static final byte ENTRY_START = 036;
   private static final String FIELD_SEPARATOR = "\037";
-  private static final int MAX_ENTRY_CHARS = 32 << 10;
+  private static final int MAX_ENTRY_BYTES = 32 << 10;
+  private static final long MAX_FILE_BYTES = 16 << 20;
 
+  // A full disk must not stop the command.
   private static final String OPEN =
-      "exec 199>>%s; flow_path=${PATH-}; printf '%%s\\n' \"$flow_path\" >&199\n";
+      "exec 199>>%s; flow_path=${PATH-}; printf '%%s\\n' \"$flow_path\" >&199 2>&- || :\n";
   private static final String TRACE =
       "unset PS4; PS4=$'+\\036${PATH+${PATH/#\"$flow_path\"/=}}\\037${PWD-}\\037'; BASH_XTRACEFD=199; set -x\n";
-  private static final Pattern USES_TRACE =
-      Pattern.compile("\\bset\\s+([-+]\\w+\\s+)*([-+]\\w*x|xtrace)|\\bxtrace\\b|BASH_XTRACEFD");
 
-  private final Path file;
-  private final InputStream trace;
+  // Such a command expects the trace in its log, or would pass it on to the scripts that it starts.
+  private static final Pattern USES_TRACE =
+      Pattern.compile("\\bset\\s([^;&|\\n]*\\s)?[-+][a-zA-Z]*x|xtrace|BASH_XTRACEFD|SHELLOPTS");
+  private static final Pattern ALTERS_TRACE =
+      Pattern.compile("(export )?(PS4|BASH_XTRACEFD)=|set ([^\\n]* )?\\+(\\w*x|o xtrace)");
+
   private final String commandText;
   private final Path folder;
+  private final Path file;
+  private final @Nullable RandomAccessFile trace;
   private final boolean isTraced;
+  private final ByteArrayOutputStream entry = new ByteArrayOutputStream();
+  private @Nullable StartedPrograms programs;
+  private boolean isComplete;
 
   /** A program, and the word that started it. */
   public record Started(String word, Path file, boolean isFromPath) {}
 
   /**
-   * Creates the file for one command's trace.
+   * Creates the file for one command's trace. If there can be no trace, the command's text is
+   * searched instead.
    *
    * @param folder where the command starts
    */
-  public ProgramTrace(String commandText, Path folder) throws IOException {
+  public ProgramTrace(String commandText, Path folder) {
     this.commandText = commandText;
     this.folder = folder;
-    // A command that sets the trace itself expects it in its log.
-    this.isTraced = !USES_TRACE.matcher(commandText).find();
     this.file =
-        Files.createFile(
-            Path.of(
-                System.getProperty("java.io.tmpdir"),
-                "flow-trace-" + Long.toHexString(ThreadLocalRandom.current().nextLong())),
-            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
-    this.trace = new FileInputStream(file.toFile());
+        tempFolder()
+            .resolve("flow-trace-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+    this.trace = create(file);
+    this.isTraced =
+        trace != null
+            && !USES_TRACE.matcher(commandText).find()
+            && System.getenv("SHELLOPTS") == null;
+    this.isComplete = isTraced;
+  }
+
+  /** The programs that a command names by a path, for one that runs where no trace can be read. */
+  public static Set<Started> namedByPathIn(String commandText, Path folder) {
+    StartedPrograms named = new StartedPrograms("/dev/null");
+    named.addAllNamedIn(commandText, folder);
+    return named.all();
+  }
+
+  static Path tempFolder() {
+    return Optional.ofNullable(System.getenv("TMPDIR"))
+        .map(Path::of)
+        .filter(Path::isAbsolute)
+        .filter(Files::isDirectory)
+        .orElseGet(() -> Path.of(System.getProperty("java.io.tmpdir")));
   }
 
   /** The bash that starts the trace. */
   public String script() {
-    return OPEN.formatted(ShellQuoting.quote(file.toString())) + (isTraced ? TRACE : "");
+    return trace == null
+        ? ""
+        : OPEN.formatted(ShellQuoting.quote(file.toString())) + (isTraced ? TRACE : "");
   }
 
-  /** Takes the file's name away once bash has opened it, since expanded words may hold secrets. */
-  public void unlinkIfOpened() {
-    if (file.toFile().length() > 0) {
-      FileOperations.deleteTreeQuietly(file);
-    }
-  }
-
-  /** Reads the trace of a command that has ended. */
-  public Set<Started> programs() throws IOException {
-    Reader in = new BufferedReader(new InputStreamReader(trace, UTF_8));
-    StringBuilder entry = new StringBuilder();
-    boolean hasMore = readEntry(in, entry);
-    StartedPrograms programs = new StartedPrograms(entry.toString().lines().findFirst().orElse(""));
-    boolean isComplete = isTraced;
-    while (hasMore) {
-      hasMore = readEntry(in, entry);
-      String[] fields = entry.toString().split(FIELD_SEPARATOR, 3);
-      if (fields.length == 3) {
-        programs.addCommand(fields[2], fields[0], Path.of(fields[1]));
-        isComplete &= !fields[2].matches("(?s)set \\+\\w*x.*");
+  /**
+   * Takes in what bash has written so far. Call it regularly, so that a long loop cannot fill the
+   * disk.
+   */
+  public void poll() {
+    try {
+      if (trace != null && trace.length() > 0) {
+        // Bash has it open now. It needs no name, and expanded words may hold secrets.
+        Files.deleteIfExists(file);
+        readAvailable(trace);
+        if (trace.getFilePointer() > MAX_FILE_BYTES) {
+          // An entry that is written at this moment is lost.
+          isComplete = false;
+          trace.setLength(0);
+        }
       }
+    } catch (IOException e) {
+      isComplete = false;
     }
+  }
+
+  /** The programs of a command that has ended. */
+  public Set<Started> programs() {
+    poll();
+    StartedPrograms found = endEntry();
     if (!isComplete) {
-      programs.addAllNamedIn(commandText, folder);
+      found.addAllNamedIn(commandText, folder);
     }
-    return programs.all();
+    return found.all();
   }
 
-  /** Reads up to the start of the next entry, and returns whether there is one. */
-  private static boolean readEntry(Reader in, StringBuilder entry) throws IOException {
-    entry.setLength(0);
-    int c = in.read();
-    for (; c >= 0 && c != ENTRY_START; c = in.read()) {
-      if (entry.length() < MAX_ENTRY_CHARS) {
-        entry.append((char) c);
+  private void readAvailable(RandomAccessFile from) throws IOException {
+    long end = from.length();
+    byte[] buffer = new byte[(int) Math.min(end, 64 << 10)];
+    while (from.getFilePointer() < end) {
+      int length = from.read(buffer);
+      int start = 0;
+      for (int at = 0; at <= length; at++) {
+        if (at == length || buffer[at] == ENTRY_START) {
+          entry.write(buffer, start, Math.min(at - start, MAX_ENTRY_BYTES - entry.size()));
+          start = at + 1;
+          if (at < length) {
+            endEntry();
+          }
+        }
       }
     }
-    return c >= 0;
+  }
+
+  private StartedPrograms endEntry() {
+    String text = entry.toString(UTF_8);
+    entry.reset();
+    String[] fields = text.split(FIELD_SEPARATOR, 3);
+    if (programs == null) {
+      isComplete &= !text.isEmpty();
+      programs =
+          new StartedPrograms(
+              text.lines().findFirst().orElseGet(() -> System.getenv().getOrDefault("PATH", "")));
+    } else if (fields.length == 3) {
+      programs.addCommand(fields[2], fields[0], fields[1]);
+      isComplete &= !ALTERS_TRACE.matcher(fields[2]).lookingAt();
+    }
+    return programs;
+  }
+
+  private static @Nullable RandomAccessFile create(Path file) {
+    try {
+      Files.createFile(
+          file, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+      return new RandomAccessFile(file.toFile(), "rw");
+    } catch (IOException noRoom) {
+      return null;
+    }
   }
 
   @Override
   public void close() throws IOException {
-    trace.close();
-    Files.deleteIfExists(file);
+    if (trace != null) {
+      trace.close();
+      Files.deleteIfExists(file);
+    }
   }
 }

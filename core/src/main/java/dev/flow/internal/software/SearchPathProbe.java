@@ -17,6 +17,8 @@ import java.util.Optional;
  * once.
  */
 final class SearchPathProbe {
+  // Lets a setup skip what is slow, or only for a node.
+  private static final String MARKER_VARIABLE = "FLOW_CHECKING_SOFTWARE";
   private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   private final Plan plan;
@@ -43,6 +45,7 @@ final class SearchPathProbe {
         ProcessBuilders.builder(
                 List.of(SearchPath.bash(), "-c", script + "printf %s \"$PATH\""), environment)
             .directory(plan.workingDir().toFile());
+    bash.environment().put(MARKER_VARIABLE, "1");
     Optional<String> path = ProgramOutput.of(bash, TIMEOUT);
     DebugLog.log(
         "the PATH after a task's setup on this host: %s",

@@ -1,6 +1,7 @@
 package dev.flow.internal.software;
 
 import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.RecordSerializer;
 import dev.flow.internal.value.Value;
 import java.util.ArrayList;
@@ -16,6 +17,12 @@ record SoftwareChange(Optional<SoftwareItem> before, Optional<SoftwareItem> now)
   /** The record that two versions count as equal. They are in order, so that it holds both ways. */
   record Equality(List<String> equal) {}
 
+  /**
+   * The record that the dispatcher's host had another program than a node, when that made results
+   * with a record.
+   */
+  record HostView(String record, String onNode, String onHost) {}
+
   String name() {
     return now.or(() -> before).orElseThrow().name();
   }
@@ -23,16 +30,17 @@ record SoftwareChange(Optional<SoftwareItem> before, Optional<SoftwareItem> now)
   Value toEquality() {
     return RecordSerializer.write(
         Equality.class,
-        new Equality(
-            Stream.of(before, now)
-                .map(
-                    side ->
-                        side.map(
-                                item ->
-                                    item.portablePath().orElse(item.path()) + " " + item.digest())
-                            .orElse(""))
-                .sorted()
-                .toList()));
+        new Equality(Stream.of(before, now).map(SoftwareChange::describe).sorted().toList()));
+  }
+
+  Value toHostView(Digest record) {
+    return RecordSerializer.write(
+        HostView.class, new HostView(record.toString(), describe(before), describe(now)));
+  }
+
+  private static String describe(Optional<SoftwareItem> side) {
+    return side.map(item -> item.portablePath().orElse(item.path()) + " " + item.digest())
+        .orElse("");
   }
 
   /**

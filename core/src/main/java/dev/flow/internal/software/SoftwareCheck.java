@@ -23,7 +23,7 @@ public interface SoftwareCheck {
         }
 
         @Override
-        public void noteExecutedOnNode(SoftwareUse use, Instant finished) {}
+        public void noteExecutedOnNode(SoftwareUse use, Instant started) {}
       };
 
   /** The programs and libraries that have changed. This may read files, and run a task's setup. */
@@ -33,8 +33,8 @@ public interface SoftwareCheck {
   boolean isKnownUnchanged(SoftwareUse use);
 
   /**
-   * Records this host's programs as equal to those that a node has just used. Otherwise a node that
-   * differs from this host would have its results rejected for ever. This may read files.
+   * Records which programs this host has in place of those that a node has just used. Otherwise a
+   * node that differs from this host would have its results rejected for ever. This may read files.
    */
-  void noteExecutedOnNode(SoftwareUse use, Instant finished);
+  void noteExecutedOnNode(SoftwareUse use, Instant started);
 }

@@ -81,7 +81,8 @@ public final class SoftwarePlanner {
           Optional.empty(),
           Map.of(),
           Value.listOf(inputs).toString(),
-          keyParts);
+          keyParts,
+          System.currentTimeMillis());
     }
     CondaRequest request = options.conda().get();
     keyParts.put(TaskOptions.CONDA.name(), environments.identityOf(request, dir));
@@ -100,7 +101,8 @@ public final class SoftwarePlanner {
         prefix.map(found -> found.path().toString()),
         prefix.map(CondaPrefix::variables).orElse(Map.of()),
         Value.listOf(inputs).toString(),
-        keyParts);
+        keyParts,
+        System.currentTimeMillis());
   }
 
   /** Names within the workflow's folder are relative, so that the project can move. */

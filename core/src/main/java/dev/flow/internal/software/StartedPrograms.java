@@ -26,7 +26,8 @@ final class StartedPrograms {
       Pattern.compile("\\$'((?:[^'\\\\]++|\\\\.)*+)'|'([^']*+)'|\\\\(.)");
   private static final Pattern OCTAL_ESCAPES = Pattern.compile("(\\\\[0-7]{3})++");
   private static final Pattern COMMAND_START =
-      Pattern.compile("[|;&(){}`\\n]|\\b(?:if|then|elif|else|while|until|do)\\s|!\\s");
+      Pattern.compile("[|;&()`\\n]|(?<!\\S)[{}]|\\b(?:if|then|elif|else|while|until|do)\\s|!\\s");
+  private static final Pattern VARIABLE = Pattern.compile("\\$(\\w+|\\{\\w+})");
   private static final Pattern ASSIGNMENT = Pattern.compile("(?s)\\w+(\\[.*])?\\+?=.*");
 
   private static final Set<String> SHELL_WORDS =
@@ -69,7 +70,7 @@ final class StartedPrograms {
    *
    * @param words quoted as in bash's trace
    */
-  void addCommand(String words, String tracedPath, Path folder) {
+  void addCommand(String words, String tracedPath, String folder) {
     String searchPath =
         tracedPath.startsWith(TASK_PATH) ? taskPath + tracedPath.substring(1) : tracedPath;
     boolean isWrapped = false;
@@ -80,6 +81,8 @@ final class StartedPrograms {
         return;
       } else if (WRAPPERS.contains(word.substring(word.lastIndexOf('/') + 1))) {
         isWrapped = true;
+      } else if (word.startsWith("PATH=")) {
+        searchPath = word.substring("PATH=".length());
       } else if (!ASSIGNMENT.matcher(word).matches()
           && (add(word, searchPath, folder) || !isWrapped)) {
         return;
@@ -89,13 +92,30 @@ final class StartedPrograms {
 
   /** Takes in whatever stands where a command may start, for a script that has no whole trace. */
   void addAllNamedIn(String script, Path folder) {
-    COMMAND_START
-        .splitAsStream(script)
-        .forEach(command -> addCommand(command.replace('"', '\''), TASK_PATH, folder));
+    Map<String, String> variables = new HashMap<>(System.getenv());
+    variables.put("PATH", taskPath);
+    String current = folder.toString();
+    for (String part : COMMAND_START.split(script, -1)) {
+      String command =
+          VARIABLE
+              .matcher(part.strip().replace('"', '\''))
+              .replaceAll(
+                  name ->
+                      Matcher.quoteReplacement(
+                          variables.getOrDefault(name.group().replaceAll("\\W", ""), "")));
+      if (command.matches("\\w+=\\S*")) {
+        variables.put(
+            command.substring(0, command.indexOf('=')),
+            unquote(command.substring(command.indexOf('=') + 1)));
+      } else if (command.startsWith("cd ")) {
+        current = Path.of(current).resolve(unquote(command.substring("cd ".length()))).toString();
+      }
+      addCommand(command, variables.getOrDefault("PATH", taskPath), current);
+    }
   }
 
   /** Returns whether the word names a program. */
-  private boolean add(String word, String searchPath, Path folder) {
+  private boolean add(String word, String searchPath, String folder) {
     Optional<Path> file = resolve(word, searchPath, folder);
     file.filter(program -> !isBasicUtility(program))
         .ifPresent(
@@ -108,9 +128,10 @@ final class StartedPrograms {
     return file.isPresent();
   }
 
-  private Optional<Path> resolve(String word, String searchPath, Path folder) {
+  private Optional<Path> resolve(String word, String searchPath, String folder) {
     return resolved.computeIfAbsent(
-        List.of(word, searchPath, folder), first -> SearchPath.find(word, searchPath, folder));
+        List.of(word, searchPath, folder),
+        first -> SearchPath.find(word, searchPath, Path.of(folder)));
   }
 
   /** A user's own program with such a name does count. */

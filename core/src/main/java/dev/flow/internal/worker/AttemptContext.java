@@ -114,11 +114,14 @@ final class AttemptContext implements Context {
   synchronized SoftwareUse saveSoftware() {
     Set<SoftwareItem> programs = commands == null ? Set.of() : commands.programs();
     TaskSoftware planned = attempt.setup().commands().software();
-    return programs.isEmpty() && planned.items().isEmpty()
-        ? SoftwareUse.NONE
-        : new SoftwareUse(
-            List.of(workerContext.programs().save(attempt.id().task(), planned, programs)),
-            Duration.ofMillis(Math.max(0, System.currentTimeMillis() - startMillis) * cpus()));
+    if (programs.isEmpty() && planned.items().isEmpty()) {
+      return SoftwareUse.NONE;
+    }
+    Duration time = Duration.ofMillis(Math.max(0, System.currentTimeMillis() - startMillis));
+    return new SoftwareUse(
+        List.of(workerContext.programs().save(attempt.id().task(), planned, programs)),
+        time.multipliedBy(cpus()),
+        time);
   }
 
   private synchronized CommandHistory commands() {

@@ -2,9 +2,11 @@ package dev.flow.internal.engine.files;
 
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.model.TaskSoftware;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.value.Digest;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -14,6 +16,8 @@ import java.util.TreeSet;
 
 /** Follows the software that the calls of a run have used, for their callers and for later runs. */
 public final class ExecutedSoftware {
+  private static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(2);
+
   private final FileJobQueue jobs;
   private final Map<String, Set<Digest>> ofChildrenByTask = new HashMap<>();
   private final Set<Digest> seenOnNodes = new HashSet<>();
@@ -35,20 +39,24 @@ public final class ExecutedSoftware {
    * to answer for that.
    */
   public SoftwareUse ofChildren(List<String> tasks) {
-    return new SoftwareUse(
+    return SoftwareUse.of(
         tasks.stream()
             .flatMap(task -> ofChildrenByTask.getOrDefault(task, Set.of()).stream())
-            .toList(),
-        Duration.ZERO);
+            .toList());
   }
 
   /** See {@link SoftwareCheck#noteExecutedOnNode}. */
-  public void addFromNode(AttemptOutcome.Succeeded result, SoftwareCheck check) {
+  public void addFromNode(
+      AttemptOutcome.Succeeded result, TaskSoftware planned, SoftwareCheck check) {
     SoftwareUse use = result.conditions().software();
-    if (seenOnNodes.addAll(use.records())) {
+    Instant started = result.finished().minus(use.wallTime());
+    // An attempt from before a retry may have had the user's former PATH, which is no trait of its
+    // node.
+    if (started.plus(CLOCK_TOLERANCE).toEpochMilli() > planned.plannedAtMillis()
+        && seenOnNodes.addAll(use.records())) {
       jobs.add(
           progress -> {
-            check.noteExecutedOnNode(use, result.finished());
+            check.noteExecutedOnNode(use, started);
             return use;
           },
           done -> {});

@@ -27,6 +27,7 @@ import java.util.TreeSet;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 
 /**
  * Finds and builds the conda environments that tasks ask for, once for each content.
@@ -37,6 +38,9 @@ import java.util.function.Consumer;
  * where the file system has locks.
  */
 public final class CondaEnvironments {
+  private static final Pattern PIP_PATH =
+      Pattern.compile(
+          "(?m)^\\s*-\\s+[\"']?(?:(?:-[rce]|--requirement|--constraint|--editable)\\s+(?:file:)?|(?=\\.))([^\\s\"':]+)[\"']?$");
   private static final int ID_LENGTH = 16;
   private static final Duration LOCK_POLL_INTERVAL = Duration.ofMillis(200);
   private static final Duration ABANDONED_AFTER = Duration.ofDays(1);
@@ -64,11 +68,13 @@ public final class CondaEnvironments {
   public String identityOf(CondaRequest request, Path workflowDir) {
     if (request instanceof CondaRequest.File file) {
       // Comments, blank lines and the kind of line break change no environment.
-      return textOf(file, workflowDir)
-          .lines()
-          .map(line -> line.replaceFirst("(^|\\s)#.*", "").stripTrailing())
-          .filter(line -> !line.isEmpty())
-          .collect(joining("\n"));
+      String text =
+          textOf(file, workflowDir)
+              .lines()
+              .map(line -> line.replaceFirst("(^|\\s)#.*", "").stripTrailing())
+              .filter(line -> !line.isEmpty())
+              .collect(joining("\n"));
+      return text + pipFilesOf(text, resolve(file.name(), workflowDir));
     }
     return request instanceof CondaRequest.Prefix prefix
         ? prefix.name()
@@ -181,6 +187,23 @@ public final class CondaEnvironments {
     } catch (IOException notBuilt) {
       return Optional.empty();
     }
+  }
+
+  /**
+   * The requirement files that pip is given, and the places of the local packages that it installs.
+   */
+  private static String pipFilesOf(String text, Path file) {
+    return PIP_PATH
+        .matcher(text)
+        .results()
+        .map(match -> file.resolveSibling(match.group(1)).normalize())
+        .map(
+            path ->
+                "\n"
+                    + (Files.isRegularFile(path) && path.toString().endsWith(".txt")
+                        ? TextFile.read(path).replace("\r", "")
+                        : path))
+        .collect(joining());
   }
 
   private String textOf(CondaRequest.File request, Path workflowDir) {

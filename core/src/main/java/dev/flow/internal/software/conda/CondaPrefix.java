@@ -1,5 +1,7 @@
 package dev.flow.internal.software.conda;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.flow.internal.model.SoftwareItem;
 import dev.flow.internal.store.FileOperations;
@@ -12,9 +14,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** A conda environment on disk. */
 public record CondaPrefix(Path path) {
+  private static final String PIP_SUFFIX = ".dist-info";
   private static final String RECORD_SUFFIX = ".json";
 
   boolean exists() {
@@ -30,6 +34,7 @@ public record CondaPrefix(Path path) {
             .map(name -> name.substring(0, name.length() - RECORD_SUFFIX.length()))
             .sorted()
             .toList();
+    packages = Stream.concat(packages.stream(), pipPackages()).toList();
     Digest.Builder digest = Digest.builder();
     packages.forEach(digest::add);
     return new SoftwareItem(
@@ -66,6 +71,21 @@ public record CondaPrefix(Path path) {
     } catch (IOException e) {
       throw FileOperations.cannot("read", file, e);
     }
+  }
+
+  private Stream<String> pipPackages() {
+    return FileOperations.list(path.resolve("lib")).stream()
+        .filter(
+            python ->
+                FileOperations.name(python).startsWith("python")
+                    && Files.isDirectory(python, NOFOLLOW_LINKS))
+        .flatMap(python -> FileOperations.list(python.resolve("site-packages")).stream())
+        .filter(
+            info ->
+                info.toString().endsWith(PIP_SUFFIX)
+                    && FileOperations.tail(info.resolve("INSTALLER"), 20).strip().matches("pip|uv"))
+        .map(info -> "pip:" + FileOperations.name(info).replace(PIP_SUFFIX, ""))
+        .sorted();
   }
 
   private Path metadata() {

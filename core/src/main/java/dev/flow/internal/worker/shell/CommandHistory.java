@@ -5,6 +5,7 @@ import dev.flow.internal.model.SoftwareItem;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.SecretValues;
+import dev.flow.internal.software.ProgramRecorder;
 import dev.flow.internal.software.ProgramTrace;
 import dev.flow.internal.worker.WorkerContext;
 import java.nio.file.Path;
@@ -43,15 +44,20 @@ public final class CommandHistory {
    * Writes a command to the result file before it starts, so that even a killed attempt can be
    * repeated.
    */
-  synchronized void addCommand(String text, Path folder, RecordedCommand.Environment environment) {
+  synchronized void addCommand(
+      ShellCommand started, Path folder, RecordedCommand.Environment environment) {
     if (isFull()) {
       return;
     }
+    String text =
+        started.textWithout(
+            SecretValues.of(attempt.resources())
+                .namesByValue(attempt.setup().commands().secretVariables()));
     count++;
     chars += text.length();
     RecordedCommand command =
         new RecordedCommand(
-            SecretValues.of(attempt.resources()).mask(text),
+            text,
             folder.toString(),
             Optional.of(environment).filter(own -> !own.equals(lastEnvironment)));
     lastEnvironment = environment;
@@ -62,16 +68,13 @@ public final class CommandHistory {
   }
 
   synchronized void addPrograms(
-      Set<ProgramTrace.Started> started, Optional<Path> scratchDir, Instant commandStart) {
+      Set<ProgramTrace.Started> started, String text, Optional<Path> scratchDir, Instant start) {
+    ProgramRecorder.Command command =
+        new ProgramRecorder.Command(text, start, attemptStart, scratchDir);
     for (ProgramTrace.Started program : started) {
       worker
           .programs()
-          .describe(
-              program,
-              attempt.setup().commands().software(),
-              scratchDir,
-              attemptStart,
-              commandStart)
+          .describe(program, attempt.setup().commands().software(), command)
           .ifPresent(programs::add);
     }
   }

@@ -6,6 +6,7 @@ import dev.flow.internal.process.ShellQuoting;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -30,9 +31,17 @@ import java.util.stream.Stream;
  * @param display the command as a person would have typed it, for messages
  * @param exactText like {@code display} where bash would read that in the same way, and otherwise
  *     with the variables
+ * @param assignments the lines that put the values into variables
+ * @param references the command as it refers to those variables
  * @param paths the values that are paths, and the folder that the script changes to
  */
-public record ShellCommand(String script, String display, String exactText, List<Path> paths) {
+public record ShellCommand(
+    String script,
+    String display,
+    String exactText,
+    String assignments,
+    String references,
+    List<Path> paths) {
   private static final Pattern PLACEHOLDER_OR_ESCAPED = Pattern.compile("\\{\\{}}|\\{}");
 
   public static ShellCommand of(String template, Object... values) {
@@ -52,7 +61,25 @@ public record ShellCommand(String script, String display, String exactText, List
         "cd " + singleQuote(folder.toAbsolutePath().toString()) + "\n" + command.script(),
         command.display(),
         command.exactText(),
+        command.assignments(),
+        command.references(),
         Stream.concat(Stream.of(folder), command.paths().stream()).toList());
+  }
+
+  /**
+   * Like {@link #exactText}, with each secret replaced by a reference to its variable.
+   *
+   * @param secrets the variables' names by their values, longest value first
+   */
+  String textWithout(Map<String, String> secrets) {
+    String values = assignments;
+    String text = references;
+    for (Map.Entry<String, String> secret : secrets.entrySet()) {
+      values =
+          values.replace(secret.getKey().replace("'", "'\\''"), "'\"$" + secret.getValue() + "\"'");
+      text = text.replace(secret.getKey(), "${" + secret.getValue() + "}");
+    }
+    return values.equals(assignments) && text.equals(references) ? exactText : values + text;
   }
 
   private static ShellCommand build(
@@ -118,6 +145,8 @@ public record ShellCommand(String script, String display, String exactText, List
                 : ProcessSubstitutionWait.wrap(evaluation)),
         display.toString(),
         exactVariables + exact.toString().strip(),
+        variables.toString(),
+        command.toString().replace(ProcessSubstitutionWait.OPENING, ">(").strip(),
         paths);
   }
 

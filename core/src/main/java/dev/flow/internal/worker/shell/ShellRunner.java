@@ -88,7 +88,7 @@ final class ShellRunner {
         bash.getOutputStream(),
         !shellEnvironment.detached());
     while (!bash.waitFor(FAILURE_POLL_MILLIS, TimeUnit.MILLISECONDS)) {
-      trace.ifPresent(ProgramTrace::unlinkIfOpened);
+      trace.ifPresent(ProgramTrace::poll);
       out.rethrowFailure();
       err.rethrowFailure();
     }

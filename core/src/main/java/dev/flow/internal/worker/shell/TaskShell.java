@@ -22,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -69,13 +70,31 @@ public record TaskShell(
             .orElse(shellEnvironment)
             .withSetup(attempt.setup().commands().script());
     Path folder = attempt.setup().inWorkDir() ? context.workDir() : Path.of("").toAbsolutePath();
-    history.addCommand(command.exactText(), folder, recordOf(complete));
+    history.addCommand(command, folder, recordOf(complete));
     if (attempt.setup().container().isPresent()) {
-      // The image stands for its programs, which the host cannot see.
-      ShellRunner.run(
-          command, complete, output, workerContext.config().killWait(), Optional.empty());
+      runInContainer(command, complete, output, folder);
     } else {
       runTraced(command, complete, output, folder);
+    }
+  }
+
+  /**
+   * The image stands for its own programs. The project's scripts are mounted, and so count by
+   * themselves.
+   */
+  private void runInContainer(
+      ShellCommand command, ShellEnvironment environment, OutputStream output, Path folder) {
+    Instant start = Instant.now();
+    try {
+      ShellRunner.run(
+          command, environment, output, workerContext.config().killWait(), Optional.empty());
+    } finally {
+      Set<ProgramTrace.Started> named = ProgramTrace.namedByPathIn(command.exactText(), folder);
+      named.removeIf(
+          program ->
+              !program.file().startsWith(Path.of("").toAbsolutePath())
+                  && !program.file().startsWith(context.workflowDir()));
+      history.addPrograms(named, command.exactText(), scratchDir, start);
     }
   }
 
@@ -88,13 +107,11 @@ public record TaskShell(
             command, environment, output, workerContext.config().killWait(), Optional.of(trace));
       } finally {
         // The task may go on after a command has failed.
-        history.addPrograms(trace.programs(), scratchDir, start);
+        history.addPrograms(trace.programs(), command.exactText(), scratchDir, start);
       }
     } catch (IOException e) {
       throw new UncheckedIOException(
-          "cannot record the programs of a command in %s: %s"
-              .formatted(System.getProperty("java.io.tmpdir"), FileOperations.reason(e)),
-          e);
+          "cannot remove the trace of a command: " + FileOperations.reason(e), e);
     }
   }
 
