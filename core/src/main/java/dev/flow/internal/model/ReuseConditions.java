@@ -26,6 +26,11 @@ public record ReuseConditions(
   public static final ReuseConditions NONE =
       new ReuseConditions(Optional.empty(), Optional.empty(), Optional.empty());
 
+  // The bits that say which further parts follow. A new part takes the next, so that older records
+  // stay readable.
+  private static final int HAS_PLACES = 1;
+  private static final int HAS_SOFTWARE = 2;
+
   /** Creates the conditions that are known before a call runs. */
   public ReuseConditions(Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
     this(code, after, files, Optional.empty(), SoftwareUse.NONE);
@@ -59,19 +64,23 @@ public record ReuseConditions(
   }
 
   public FieldWriter writeTo(FieldWriter out) {
-    return software.writeTo(
-        out.optional(code, FieldWriter::digest)
-            .optional(after, FieldWriter::digest)
-            .optional(files, FieldWriter::digest)
-            .optional(places, FieldWriter::digest));
+    out.optional(code, FieldWriter::digest)
+        .optional(after, FieldWriter::digest)
+        .optional(files, FieldWriter::digest)
+        .number((places.isPresent() ? HAS_PLACES : 0) | (software.isEmpty() ? 0 : HAS_SOFTWARE));
+    places.ifPresent(out::digest);
+    return software.isEmpty() ? out : software.writeTo(out);
   }
 
   public static ReuseConditions read(FieldReader in) {
-    return new ReuseConditions(
-        in.optional(FieldReader::digest),
-        in.optional(FieldReader::digest),
-        in.optional(FieldReader::digest),
-        in.optional(FieldReader::digest),
-        SoftwareUse.read(in));
+    ReuseConditions known =
+        new ReuseConditions(
+            in.optional(FieldReader::digest),
+            in.optional(FieldReader::digest),
+            in.optional(FieldReader::digest));
+    long parts = in.number();
+    return known
+        .withPlaces((parts & HAS_PLACES) == 0 ? Optional.empty() : Optional.of(in.digest()))
+        .withSoftware((parts & HAS_SOFTWARE) == 0 ? SoftwareUse.NONE : SoftwareUse.read(in));
   }
 }

@@ -41,12 +41,10 @@ public record SoftwareUse(List<Digest> records, Duration coreTime, Duration wall
   }
 
   FieldWriter writeTo(FieldWriter out) {
-    out.list(records, FieldWriter::digest);
-    return isEmpty() ? out : out.duration(coreTime).duration(wallTime);
+    return out.list(records, FieldWriter::digest).duration(coreTime).duration(wallTime);
   }
 
   static SoftwareUse read(FieldReader in) {
-    List<Digest> records = in.list(FieldReader::digest);
-    return records.isEmpty() ? NONE : new SoftwareUse(records, in.duration(), in.duration());
+    return new SoftwareUse(in.list(FieldReader::digest), in.duration(), in.duration());
   }
 }
