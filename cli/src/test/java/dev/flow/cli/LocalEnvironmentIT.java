@@ -7,6 +7,7 @@ import java.io.File;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
 
+@Slow
 class LocalEnvironmentIT extends EnvironmentContract {
   private static final String GREET =
       "@Job(conda = \"%s\") String job(Context ctx) { return ctx.shellOutput(\"greet\"); }";
@@ -93,7 +94,6 @@ class LocalEnvironmentIT extends EnvironmentContract {
     assertThat(project.flow("why", "last", "job").out()).contains("pip:a-2");
   }
 
-  @Slow
   @Test
   void commandsHaveTheLocaleThatTheLauncherReplacedForJava() {
     String flow = project.install().toString();

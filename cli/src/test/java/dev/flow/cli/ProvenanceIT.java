@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests {@code flow why}, {@code flow shell}, and the logs of cached calls. */
+@Slow
 class ProvenanceIT {
   private static final String PUBLISHED = Cohort.RESULTS + "B/B.txt";
 

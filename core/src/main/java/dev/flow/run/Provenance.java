@@ -30,7 +30,7 @@ public final class Provenance {
   /**
    * Writes a Workflow Run RO-Crate.
    *
-   * @throws FlowException if the folder exists and is not empty
+   * @throws dev.flow.FlowException if the folder exists and is not empty
    */
   public void writeRoCrate(Path folder) {
     RoCrate.write(graph, folder.toAbsolutePath().normalize());
