@@ -10,6 +10,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests that a changed jar or resource reruns the tasks that reach it. */
+@Slow
 class ChangedLibrariesIT {
   private static final String POM =
       """
@@ -87,7 +88,6 @@ class ChangedLibrariesIT {
         .doesNotContain("b.sql");
   }
 
-  @Slow
   @Test
   void anotherMavenModuleAndAResourceOfTheProjectCount() {
     project.useOuterMavenRepository();

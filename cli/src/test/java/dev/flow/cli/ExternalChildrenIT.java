@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests tasks that wait for questions, pending calls and child runs. */
+@Slow
 class ExternalChildrenIT {
   private static final String QUESTIONS =
       """
@@ -128,7 +129,6 @@ class ExternalChildrenIT {
   }
 
   @Test
-  @Slow
   void aChildRunHasItsOwnClassesAndIsRetriedAndCancelledWithItsParent() {
     project.write(
         "other/Other.java",
@@ -216,7 +216,6 @@ class ExternalChildrenIT {
   }
 
   @Test
-  @Slow
   void aChildRunInheritsTheSettingsOfItsParentAndOfARetry() {
     project.write(
         "other/Other.java",

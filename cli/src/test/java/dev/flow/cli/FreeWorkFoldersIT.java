@@ -12,6 +12,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests {@code flow gc --work} and {@code flow du}. */
+@Slow
 class FreeWorkFoldersIT {
   private static final String CHAIN =
       """
@@ -163,7 +164,6 @@ class FreeWorkFoldersIT {
   }
 
   @Test
-  @Slow
   void resultsOfTheReleasedFlowStayCachedOnceTheyAreFreed() {
     project.workflow(CHAIN);
     new ReleasedFlow(project).flow(SUBMIT).expect(0);

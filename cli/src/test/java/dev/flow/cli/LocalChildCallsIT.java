@@ -6,10 +6,10 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** Tests child calls on the local executor. */
+@Slow
 class LocalChildCallsIT extends ChildCallsContract {
 
   @Test
-  @Slow
   void fibFinishesWithOneActiveWorkerAndFewProcesses() {
     project.workflow(
         """

@@ -7,6 +7,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** Tests packing and pools on the local executor. */
+@Slow
 class LocalPackingIT extends PackingContract {
 
   @Test

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests cases in which finished work could be repeated, discarded, or waited for forever. */
+@Slow
 class LostWorkIT {
   private static final String SQUARES =
       "@Array(parallel = 1) int square(@Each int n) { Probe.ran(n); return n * n; }";

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.openqa.selenium.By;
 
 /** Tests the page of {@code flow ui} and the HTML report in a real browser. */
+@Slow
 class PageIT {
   private static final String INJECTED_MARKUP =
       "</script><script>document.title='run'</script><img src=x>";
@@ -161,7 +162,6 @@ class PageIT {
   }
 
   @Test
-  @Slow
   void thePageAndItsReportShowTheSameViews() {
     project.workflow(SWEEP);
     project.submit().expect(0);

@@ -15,6 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests cases in which the cache could serve a result that is no longer valid. */
+@Slow
 class StaleResultsIT {
   private static final String READS_SIDE_FILE =
       """
@@ -307,7 +308,6 @@ class StaleResultsIT {
   }
 
   @Test
-  @Slow
   void aReplacedLargeFileIsSeenInAResultThatTheReleaseCached() throws IOException {
     assertReplacedLargeFileIsSeen(new ReleasedFlow(project)::flow);
   }

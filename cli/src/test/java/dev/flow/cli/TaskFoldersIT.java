@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** Tests {@code ctx.output}, {@code ctx.scratchDir}, {@code ctx.mem} and {@code inWorkDir}. */
+@Slow
 class TaskFoldersIT {
   private static final String HOLDS_SCRATCH =
       """

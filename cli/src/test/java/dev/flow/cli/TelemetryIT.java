@@ -13,6 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests how the commands show the telemetry of tasks: log entries, metrics, assets and links. */
+@Slow
 class TelemetryIT {
   private static final String WANDB = "tracking.wandb.";
 

@@ -27,6 +27,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -65,6 +66,22 @@ class ManifestCacheTest {
       first.flush();
       assertThat(find(second, 4)).isEmpty();
       assertThat(find(second, 3)).isPresent();
+    }
+  }
+
+  @Test
+  void aTaskThatHadNoResultGetsThoseThatAnotherRunStoresLater() {
+    ResultQuery many =
+        new ResultQuery(
+            IntStream.range(0, 200).mapToObj(low -> new Digest(1, low)).toList(), 0, 199);
+    try (ManifestCache first = open("a");
+        ManifestCache second = open("b")) {
+      assertThat(second.find(many).find(RESULT.key(), 0)).isEmpty();
+
+      first.publish(0, RESULT);
+      first.flush();
+
+      assertThat(second.find(many).find(RESULT.key(), 0)).isPresent();
     }
   }
 

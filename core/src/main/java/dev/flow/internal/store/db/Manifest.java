@@ -54,9 +54,11 @@ public final class Manifest implements AutoCloseable {
           List.of(ImportProgressTable.TABLE, SoftwareTable.TABLE, ReplacedResultTable.TABLE));
 
   private final SqlConnection sql;
+  private final ResultTable results;
 
   private Manifest(SqlConnection sql) {
     this.sql = sql;
+    this.results = new ResultTable(sql);
     sql.closingOnFailure(() -> sql.update("PRAGMA cache_size = -" + CACHE_KIBIBYTES));
   }
 
@@ -160,13 +162,13 @@ public final class Manifest implements AutoCloseable {
 
   /** The reusable results. */
   public ResultTable results() {
-    return new ResultTable(sql);
+    return results;
   }
 
   /** Stores a run's results, and the records of software that they name. */
-  public void save(RunFolder run, List<IndexedResult> results) {
+  public void save(RunFolder run, List<IndexedResult> made) {
     software().importFrom(run);
-    results().save(run.id(), results);
+    results.save(run.id(), made);
   }
 
   public ReplacedResultTable replacedResults() {

@@ -6,8 +6,8 @@ import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads and writes the manifest's results, many at a time. */
 public final class ResultTable {
   private static final int MAX_PREFETCHED_VALUE_BYTES = 4096;
+  private static final int MIN_KEYS_TO_TEST_PREFIX = 100;
 
   // CROSS JOIN makes SQLite look each key up, where it might otherwise choose to read every row.
   static final SqlConnection.MultiRowStatement SELECT =
@@ -40,10 +41,10 @@ public final class ResultTable {
           ON CONFLICT DO UPDATE SET value = excluded.value, finished = excluded.finished, notes = excluded.notes,
             run = iif(excluded.finished = finished, run, excluded.run)
           WHERE excluded.finished >= finished OR finished > unixepoch('subsec') * 1000 + 1""");
-  private static final Comparator<IndexedResult> BY_KEY =
-      (a, b) -> a.success().key().compareTo(b.success().key());
 
   private final SqlConnection sql;
+  private final UnusedKeyPrefixes unusedPrefixes;
+  private @Nullable RunId lookingRun;
 
   // equals and hashCode are explicit, since generated ones are slow without the optimizing
   // compiler.
@@ -74,11 +75,16 @@ public final class ResultTable {
   }
 
   ResultTable(SqlConnection sql) {
+    this.unusedPrefixes = new UnusedKeyPrefixes(sql);
     this.sql = sql;
   }
 
   /** Fetches the results that runs other than the given one have stored for these calls. */
   public FetchedResults find(ResultQuery query, RunId excludedRun, Client client) {
+    lookingRun = excludedRun;
+    if (query.keys().size() >= MIN_KEYS_TO_TEST_PREFIX && unusedPrefixes.covers(query.keys())) {
+      return FetchedResults.EMPTY;
+    }
     // With keys in index order, each search uses pages that the previous search has just read.
     List<Digest> keys = new ArrayList<>(query.keys());
     Collections.sort(keys);
@@ -136,10 +142,10 @@ public final class ResultTable {
   public void save(RunId run, List<IndexedResult> results) {
     new ReplacedResultTable(sql).keepThoseReplacedBy(results);
     List<@Nullable Object[]> rows = new ArrayList<>(results.size());
-    // With keys in index order, each row is inserted next to the previous one.
-    List<IndexedResult> sorted = new ArrayList<>(results);
-    sorted.sort(BY_KEY);
-    for (IndexedResult indexed : sorted) {
+    if (!run.equals(lookingRun)) {
+      unusedPrefixes.clear();
+    }
+    for (IndexedResult indexed : inKeyOrder(results)) {
       if (indexed.success().reuse().isShared()) {
         ResultRow row = ResultRow.of(indexed.index(), indexed.success());
         rows.add(
@@ -149,6 +155,24 @@ public final class ResultTable {
       }
     }
     sql.updateAll(SAVE, rows, run.text());
+  }
+
+  /**
+   * Sorts by the leading bits of the keys, so that each row is inserted near the previous one.
+   * Equal keys keep their order. Sorting numbers is several times faster than comparing results.
+   */
+  private static List<IndexedResult> inKeyOrder(List<IndexedResult> results) {
+    long positionBits = 2L * Integer.highestOneBit(Math.max(1, results.size())) - 1;
+    long[] order = new long[results.size()];
+    for (int position = 0; position < order.length; position++) {
+      order[position] = (results.get(position).success().key().high() & ~positionBits) | position;
+    }
+    Arrays.sort(order);
+    List<IndexedResult> sorted = new ArrayList<>(order.length);
+    for (long entry : order) {
+      sorted.add(results.get((int) (entry & positionBits)));
+    }
+    return sorted;
   }
 
   /**
