@@ -6,6 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.File;
 import java.nio.file.Files;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 @Slow
 class LocalEnvironmentIT extends EnvironmentContract {
@@ -23,6 +25,22 @@ class LocalEnvironmentIT extends EnvironmentContract {
 
     assertThat(project.path("runs")).doesNotExist();
     assertThat(builtEnvironments()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "env.yml,# nothing,env.yml is empty",
+    "env.YML,dependencies: [greet],in lower case",
+    "other.yml,dependencies: [greet,other.yml"
+  })
+  void aFileThatCondaCannotUseIsNamed(String name, String text, String message) {
+    LocalChannel.create(project, "1.0");
+    project.write(name, text);
+    project.workflow(GREET.formatted(name));
+
+    assertThat(project.flow("submit").expect(2).err())
+        .contains(message)
+        .doesNotContain("Backtrace");
   }
 
   @Test

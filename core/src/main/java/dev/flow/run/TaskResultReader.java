@@ -252,12 +252,11 @@ final class TaskResultReader {
 
   void forEachLog(
       Optional<Integer> index, ExecutionFinder executions, Consumer<AttemptLog> visitor) {
-    NavigableMap<Integer, AttemptOutcome.Succeeded> cached = cachedResults(index);
-    Consumer<Map<Integer, AttemptOutcome.Succeeded>> visitCached =
-        results -> {
-          results.forEach(
-              (call, result) -> originalLogOf(call, result, executions).ifPresent(visitor));
-          results.clear();
+    NavigableMap<Integer, AttemptLog> cached = originalLogs(index, executions);
+    Consumer<Map<Integer, AttemptLog>> visitCached =
+        logs -> {
+          logs.values().forEach(visitor);
+          logs.clear();
         };
     reader.forEachAttempt(
         task.name(),
@@ -275,12 +274,14 @@ final class TaskResultReader {
     visitCached.accept(cached);
   }
 
-  private NavigableMap<Integer, AttemptOutcome.Succeeded> cachedResults(Optional<Integer> index) {
-    NavigableMap<Integer, AttemptOutcome.Succeeded> cached = new TreeMap<>();
+  private NavigableMap<Integer, AttemptLog> originalLogs(
+      Optional<Integer> index, ExecutionFinder executions) {
+    NavigableMap<Integer, AttemptLog> cached = new TreeMap<>();
     Consumer<CallRecord> add =
         call -> {
           if (call.outcome() instanceof AttemptOutcome.Succeeded success && !success.executed()) {
-            cached.put(call.index(), success.withValue(Value.NULL));
+            originalLogOf(call.index(), success, executions)
+                .ifPresent(log -> cached.put(call.index(), log));
           }
         };
     if (record.counts().cached() > 0) {

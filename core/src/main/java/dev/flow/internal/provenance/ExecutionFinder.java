@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,13 +91,20 @@ public final class ExecutionFinder {
       archived =
           runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList();
     }
-    Stream<RunFolder> active =
-        runs.stream()
-            .filter(run -> wasActive(run, result.finished()) && hasTask(run, task))
-            .map(RunListEntry::folder);
-    return Stream.concat(active, archived.stream())
-        .flatMap(run -> executionsOf(run, task).thatMade(result).stream())
-        .findFirst();
+    for (RunListEntry run : runs) {
+      Optional<Execution> found =
+          wasActive(run, result.finished()) && hasTask(run, task)
+              ? executionsOf(run.folder(), task).thatMade(result)
+              : Optional.empty();
+      if (found.isPresent()) {
+        return found;
+      }
+    }
+    return archived.isEmpty()
+        ? Optional.empty()
+        : archived.stream()
+            .flatMap(run -> executionsOf(run, task).thatMade(result).stream())
+            .findFirst();
   }
 
   private TaskExecutions executionsOf(RunFolder run, String task) {

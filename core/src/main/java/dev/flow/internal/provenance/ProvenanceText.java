@@ -147,7 +147,7 @@ public final class ProvenanceText {
             + step.execution()
                 .map(this::describe)
                 .orElse(
-                    "made %s by a run that is gone"
+                    "made %s, by an attempt that is not known"
                         .formatted(TIME.format(call.result().finished()))));
     String values =
         call.arguments().entrySet().stream()

@@ -18,8 +18,12 @@ import java.util.Optional;
 
 /** The attempts that one run made at one task, read from its result files. */
 final class TaskExecutions {
+  // Bounds the memory for a huge array. Such an attempt has only its host and its times to tell.
+  private static final int MAX_SILENT_SUCCESSES = 20_000;
+
   private final Map<AttemptId, Execution> byAttempt = new HashMap<>();
   private final Map<FirstExecution, Execution> byResult = new HashMap<>();
+  private int silentSuccesses;
 
   TaskExecutions(RunFolder run, String task) {
     // Another user's run may be closed to this one.
@@ -49,6 +53,15 @@ final class TaskExecutions {
   }
 
   private void end(Execution open, Report.Ended ended) {
+    boolean isSilent =
+        open.commandReports().isEmpty()
+            && ended.logEnd().orElse(Long.MAX_VALUE) == open.start().start().logStart();
+    if (isSilent
+        && ended.outcome() instanceof AttemptOutcome.Succeeded
+        && ++silentSuccesses > MAX_SILENT_SUCCESSES) {
+      byAttempt.remove(ended.id());
+      return;
+    }
     AttemptOutcome outcome =
         ended.outcome() instanceof AttemptOutcome.Succeeded success
             ? success.withValue(Value.NULL)

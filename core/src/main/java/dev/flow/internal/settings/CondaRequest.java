@@ -24,6 +24,11 @@ public sealed interface CondaRequest {
     if (lines.isEmpty()) {
       return Optional.empty();
     } else if (lines.size() == 1 && isFile(lines.get(0))) {
+      if (!lines.get(0).matches(".*\\.[a-z]+")) {
+        throw new IllegalArgumentException(
+            "Conda would not read \"%s\". Give it an extension in lower case."
+                .formatted(lines.get(0)));
+      }
       return Optional.of(new File(lines.get(0)));
     } else if (lines.size() == 1 && isFolder(lines.get(0))) {
       return Optional.of(new Prefix(lines.get(0)));

@@ -178,7 +178,7 @@ final class LogsCommand extends FlowCommand {
     terminal.printMessage(
         indices.filter(Set::isEmpty).isPresent()
             ? "There is no log: no call matches so far."
-            : "There is no log: the calls have not started, or were cached from a run that is gone.");
+            : "There is no log: the calls have not started, or were cached and left none.");
   }
 
   private static boolean areAllSkipped(Run run, TaskStatus task, Optional<Set<Integer>> indices) {

@@ -20,9 +20,11 @@ public final class CachedCallsView {
   private static final int LOG_BYTES = 2000;
 
   private final Map<String, Integer> callsByRun = new LinkedHashMap<>();
+  private final int cached;
   private @Nullable AttemptLog firstLog;
 
   public CachedCallsView(Run run, TaskStatus task) {
+    this.cached = task.cached();
     if (task.cached() > 0) {
       run.forEachLog(task.name(), Optional.empty(), this::add);
     }
@@ -31,6 +33,10 @@ public final class CachedCallsView {
   public String text() {
     TextTable table = new TextTable("  ");
     callsByRun.forEach((run, calls) -> table.row(HumanFormat.count(calls, "call"), "run " + run));
+    int others = cached - callsByRun.values().stream().mapToInt(Integer::intValue).sum();
+    if (others > 0) {
+      table.row(HumanFormat.count(others, "call"), "not known");
+    }
     return (callsByRun.isEmpty() ? "" : "\nWhere cached calls were executed:\n" + table)
         + (firstLog == null ? "" : endOf(firstLog));
   }

@@ -74,6 +74,11 @@ public final class CondaEnvironments {
               .map(line -> line.replaceFirst("(^|\\s)#.*", "").stripTrailing())
               .filter(line -> !line.isEmpty())
               .collect(joining("\n"));
+      if (text.isEmpty()) {
+        throw new FlowException(
+            "its conda file %s is empty. List the packages under dependencies."
+                .formatted(file.name()));
+      }
       return text + pipFilesOf(text, resolve(file.name(), workflowDir));
     }
     return request instanceof CondaRequest.Prefix prefix

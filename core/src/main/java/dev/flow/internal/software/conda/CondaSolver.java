@@ -29,7 +29,11 @@ final class CondaSolver {
   // A shell in which conda is a function has these instead of the program on its PATH.
   private static final List<String> PROGRAM_VARIABLES = List.of("MAMBA_EXE", "CONDA_EXE");
   private static final Duration PROGRESS_INTERVAL = Duration.ofSeconds(10);
-  private static final int OUTPUT_BYTES_SHOWN = 4000;
+  private static final int OUTPUT_BYTES_READ = 64 << 10;
+  private static final int OUTPUT_CHARS_SHOWN = 4000;
+  // Mamba surrounds some errors with its debug log.
+  private static final Pattern DEBUG_LINE =
+      Pattern.compile("(?m)^(info|debug|trace) +libmamba.*\\R?");
   private static final Pattern CREDENTIALS =
       Pattern.compile("(?<=://)[^/\\s@]+(?=@)|(?<=/t/)[\\w-]+");
 
@@ -132,9 +136,8 @@ final class CondaSolver {
   }
 
   private static String tailOf(Path log) {
-    return CREDENTIALS
-        .matcher(FileOperations.tail(log, OUTPUT_BYTES_SHOWN))
-        .replaceAll("***")
-        .strip();
+    String output = DEBUG_LINE.matcher(FileOperations.tail(log, OUTPUT_BYTES_READ)).replaceAll("");
+    String masked = CREDENTIALS.matcher(output).replaceAll("***").strip();
+    return masked.substring(Math.max(0, masked.length() - OUTPUT_CHARS_SHOWN));
   }
 }
