@@ -36,7 +36,7 @@ class ArchitectureTest {
           "dev.flow.internal.software..",
           "dev.flow.internal.files..",
           "dev.flow.internal.store..",
-          "dev.flow.internal.model",
+          "dev.flow.internal.model..",
           "dev.flow.internal.label",
           "dev.flow.internal.settings..",
           "dev.flow.internal.value..",

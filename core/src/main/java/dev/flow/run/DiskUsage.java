@@ -1,6 +1,6 @@
 package dev.flow.run;
 
-import dev.flow.internal.files.gc.FolderCleanup;
+import dev.flow.internal.files.gc.FolderCleanupPlan;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -11,10 +11,10 @@ import java.util.stream.Collectors;
 
 /** The size of some {@link WorkFiles}. Sizes are the files' lengths, in bytes. */
 public final class DiskUsage {
-  private final List<FolderCleanup> folders;
+  private final List<FolderCleanupPlan> folders;
   private final Map<String, String> spared;
 
-  DiskUsage(List<FolderCleanup> folders, Map<String, String> spared) {
+  DiskUsage(List<FolderCleanupPlan> folders, Map<String, String> spared) {
     this.folders = folders;
     this.spared = Collections.unmodifiableMap(spared);
   }
@@ -26,12 +26,12 @@ public final class DiskUsage {
 
   /** The size of all the files. */
   public long bytes() {
-    return folders.stream().mapToLong(FolderCleanup::bytes).sum();
+    return folders.stream().mapToLong(FolderCleanupPlan::bytes).sum();
   }
 
   /** The space that freeing gains. A file that is published as a hard link gains none. */
   public long freeableBytes() {
-    return folders.stream().mapToLong(FolderCleanup::freeableBytes).sum();
+    return folders.stream().mapToLong(FolderCleanupPlan::freeableBytes).sum();
   }
 
   /** The usage of each task that has work folders, by its name, the largest first. */

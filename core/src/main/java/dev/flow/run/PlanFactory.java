@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import dev.flow.FlowException;
 import dev.flow.internal.graph.GraphTraversal;
-import dev.flow.internal.label.CallReference;
+import dev.flow.internal.label.TaskOrCallsName;
 import dev.flow.internal.runtime.AlertLauncher;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.Settings;
@@ -36,7 +36,7 @@ final class PlanFactory {
     Map<Boolean, List<String>> forced =
         requestedPolicy.forced().stream()
             .collect(
-                Collectors.partitioningBy(text -> CallReference.parse(text).call().isPresent()));
+                Collectors.partitioningBy(text -> TaskOrCallsName.parse(text).call().isPresent()));
     Set<String> forcedTasks = Set.copyOf(forced.getOrDefault(false, List.of()));
     forcedTasks.forEach(task -> TaskLookup.require(graph, task));
     if (graph.tasks().stream().allMatch(Task::isOnDemand)) {

@@ -3,7 +3,7 @@ package dev.flow.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.software.library.TaskLibraries;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;

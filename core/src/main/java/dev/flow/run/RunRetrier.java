@@ -4,8 +4,8 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.graph.GraphTraversal;
-import dev.flow.internal.label.CallReference;
 import dev.flow.internal.label.GraphLabels;
+import dev.flow.internal.label.TaskOrCallsName;
 import dev.flow.internal.runtime.CopiedRunCheck;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.RunCanceller;
@@ -22,7 +22,7 @@ import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.RunPlaces;
 import dev.flow.internal.submit.FlagArgumentReader;
-import dev.flow.internal.submit.RetriedCalls;
+import dev.flow.internal.submit.RetrySelectorResolver;
 import dev.flow.internal.submit.Rollback;
 import dev.flow.internal.submit.TaskLookup;
 import dev.flow.internal.value.FlagInput;
@@ -225,11 +225,11 @@ final class RunRetrier {
   }
 
   private List<String> retriedCalls(Graph graph) {
-    if (request.tasks().stream().allMatch(text -> CallReference.parse(text).call().isEmpty())) {
+    if (request.tasks().stream().allMatch(text -> TaskOrCallsName.parse(text).call().isEmpty())) {
       return List.of();
     }
     try (RunReader reader = RunReader.open(folder)) {
-      RetriedCalls calls = new RetriedCalls(reader, new GraphLabels(graph));
+      RetrySelectorResolver calls = new RetrySelectorResolver(reader, new GraphLabels(graph));
       return request.tasks().stream()
           .flatMap(text -> calls.spellOut(text).stream())
           .distinct()
@@ -246,7 +246,7 @@ final class RunRetrier {
     GraphLabels labels = new GraphLabels(graph);
     Set<String> chosen = new HashSet<>();
     for (String text : request.tasks()) {
-      CallReference reference = CallReference.parse(text);
+      TaskOrCallsName reference = TaskOrCallsName.parse(text);
       chosen.addAll(
           reference.call().isPresent()
               ? reference.resolve(labels).keySet()

@@ -26,7 +26,7 @@ import dev.flow.internal.processor.WorkflowModel;
 import dev.flow.internal.processor.WorkflowReader;
 import dev.flow.internal.processor.files.FileAnnotationChecker;
 import dev.flow.internal.processor.generate.DefinitionWriter;
-import dev.flow.internal.processor.generate.TasksWriter;
+import dev.flow.internal.processor.generate.OnDemandStubWriter;
 import dev.flow.internal.processor.label.LabelDeclarationChecker;
 import dev.flow.spi.Definition;
 import java.io.IOException;
@@ -163,8 +163,8 @@ public final class FlowProcessor extends AbstractProcessor {
       try (OutputStream out = entry.openOutputStream()) {
         out.write((name.reflectionName() + "\n").getBytes(UTF_8));
       }
-      name = TasksWriter.nameFor(model.type());
-      Optional<JavaFile> tasksFile = new TasksWriter(model, compiler).write();
+      name = OnDemandStubWriter.nameFor(model.type());
+      Optional<JavaFile> tasksFile = new OnDemandStubWriter(model, compiler).write();
       if (tasksFile.isPresent()) {
         tasksFile.get().writeTo(filer);
       }

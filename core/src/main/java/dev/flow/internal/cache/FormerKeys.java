@@ -70,14 +70,15 @@ public final class FormerKeys {
    * The keys of a call, in the order in which to try them. One may be its present key. Any thread
    * may call this.
    */
-  public synchronized List<CallKey> of(List<Value> fanned) {
-    Map<Digest, CallKey> found = new LinkedHashMap<>();
+  public synchronized List<CandidateCacheKey> of(List<Value> fanned) {
+    Map<Digest, CandidateCacheKey> found = new LinkedHashMap<>();
     for (boolean isReleased : List.of(false, true)) {
       if (isReleased || readsDisk()) {
-        CallKey here = keyOf(new Variant(isReleased, Optional.empty()), fanned, Optional.empty());
+        CandidateCacheKey here =
+            keyOf(new Variant(isReleased, Optional.empty()), fanned, Optional.empty());
         found.putIfAbsent(here.key(), here);
         for (ProjectMove move : resultFiles.moves()) {
-          CallKey before =
+          CandidateCacheKey before =
               keyOf(new Variant(isReleased, Optional.of(move)), fanned, Optional.of(here));
           found.putIfAbsent(before.key(), before);
         }
@@ -87,10 +88,11 @@ public final class FormerKeys {
     return List.copyOf(found.values());
   }
 
-  private CallKey keyOf(Variant variant, List<Value> fanned, Optional<CallKey> target) {
+  private CandidateCacheKey keyOf(
+      Variant variant, List<Value> fanned, Optional<CandidateCacheKey> target) {
     CacheKeys keys = keysByVariant.computeIfAbsent(variant, this::keysOf);
     List<Value> arguments = fanned.stream().map(argument -> convert(argument, variant)).toList();
-    return new CallKey(
+    return new CandidateCacheKey(
         keys.keyOf(arguments),
         keys,
         arguments,

@@ -1,8 +1,8 @@
 package dev.flow.internal.cache;
 
-import dev.flow.internal.files.ArgumentPlaces;
+import dev.flow.internal.files.FileCheckOutcome;
 import dev.flow.internal.files.RemadeFiles;
-import dev.flow.internal.files.Verification;
+import dev.flow.internal.files.WorkFolderDependenceCheck;
 import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseConditions;
@@ -38,7 +38,7 @@ final class StoredResultCheck {
   }
 
   /** Whether {@link #check} may read files. */
-  boolean readsDisk(StoredResult stored) {
+  boolean readsDisk(UncheckedCachedResult stored) {
     return (verifies
             && !sources.software().isKnownUnchanged(stored.result().conditions().software()))
         || ValueTransforms.hasFiles(stored.result().value())
@@ -46,26 +46,26 @@ final class StoredResultCheck {
             && stored.foundBy().conditions().files().isPresent());
   }
 
-  CacheLookup check(StoredResult stored) {
+  CacheLookupResult check(UncheckedCachedResult stored) {
     AttemptOutcome.Succeeded result = stored.result();
     Optional<String> rejectionReason = brokenCondition(result, stored.foundBy());
     if (rejectionReason.isPresent()) {
-      return CacheLookup.Miss.because(rejectionReason.get());
+      return CacheLookupResult.Miss.because(rejectionReason.get());
     }
     List<String> changed = changedSoftware(stored);
     if (!changed.isEmpty()) {
-      return CacheLookup.Miss.because(String.join(", ", changed) + " changed");
+      return CacheLookupResult.Miss.because(String.join(", ", changed) + " changed");
     }
-    CallKey key = stored.foundBy().target().orElse(stored.foundBy());
+    CandidateCacheKey key = stored.foundBy().target().orElse(stored.foundBy());
     boolean isUpgraded = false;
     if (ValueTransforms.hasFiles(result.value()) || !sources.resultFiles().moves().isEmpty()) {
-      Verification files =
+      FileCheckOutcome files =
           sources
               .resultFiles()
               .verify(result.withValue(withCurrentArguments(result.value(), key)), verifies);
-      if (!(files instanceof Verification.Usable usable)) {
-        Verification.Rejected rejected = (Verification.Rejected) files;
-        return new CacheLookup.Miss(
+      if (!(files instanceof FileCheckOutcome.Usable usable)) {
+        FileCheckOutcome.Rejected rejected = (FileCheckOutcome.Rejected) files;
+        return new CacheLookupResult.Miss(
             rejected.reason(),
             Optional.empty(),
             Optional.of(result.value())
@@ -73,7 +73,7 @@ final class StoredResultCheck {
       } else if (!usable.freedFiles().isEmpty()
           && (task.isOnDemand() || task.caching().verified())) {
         // Its caller, or its verify method, reads the files at once.
-        return CacheLookup.Miss.because("its files were freed");
+        return CacheLookupResult.Miss.because("its files were freed");
       }
       result = result.withValue(usable.result()).withFreedFiles(usable.freedFiles());
       isUpgraded = usable.isUpgraded();
@@ -83,7 +83,7 @@ final class StoredResultCheck {
             ? sources.overwrittenResults().rejectionReason(result, takesRunDir)
             : Optional.empty();
     if (rejectionReason.isPresent()) {
-      return CacheLookup.Miss.because(rejectionReason.get());
+      return CacheLookupResult.Miss.because(rejectionReason.get());
     }
     ReuseConditions conditions =
         key.conditions()
@@ -99,11 +99,11 @@ final class StoredResultCheck {
     }
     // The verify method is user code, so only a worker may call it.
     return verifies && stored.usesVerifyMethod() && task.caching().verified()
-        ? new CacheLookup.Miss("refused by its verify method", Optional.of(result))
-        : new CacheLookup.Hit(result, isUpgraded);
+        ? new CacheLookupResult.Miss("refused by its verify method", Optional.of(result))
+        : new CacheLookupResult.Hit(result, isUpgraded);
   }
 
-  List<String> changedSoftware(StoredResult stored) {
+  List<String> changedSoftware(UncheckedCachedResult stored) {
     return verifies
         ? sources.software().changedNames(stored.result().conditions().software())
         : List.of();
@@ -112,20 +112,20 @@ final class StoredResultCheck {
   /**
    * Flow's first release did not record places, so a result of it may show them only by its value.
    */
-  private static Optional<Digest> placesOf(AttemptOutcome.Succeeded result, CallKey key) {
+  private static Optional<Digest> placesOf(AttemptOutcome.Succeeded result, CandidateCacheKey key) {
     Optional<Digest> stored = result.conditions().places();
     if (stored.isPresent() || !ValueTransforms.hasFiles(result.value())) {
       return stored;
     }
     List<FileRef> inputs = key.keys().files(key.fanned());
     return inputs.stream().allMatch(file -> file.identity().isEmpty())
-            && ArgumentPlaces.pointsIntoFoldersOf(inputs, result.value())
-        ? Optional.of(ArgumentPlaces.digestOf(inputs))
+            && WorkFolderDependenceCheck.pointsIntoFoldersOf(inputs, result.value())
+        ? Optional.of(WorkFolderDependenceCheck.digestOf(inputs))
         : stored;
   }
 
   /** A result that passes an input on names the copy that the call has now, not the one it had. */
-  private Value withCurrentArguments(Value result, CallKey key) {
+  private Value withCurrentArguments(Value result, CandidateCacheKey key) {
     Predicate<FileRef> isPassedOn =
         file -> file.identity().isPresent() && !RunFolder.isWorkFileOf(task.name(), file.name());
     if (ValueTransforms.files(result).stream().noneMatch(isPassedOn)
@@ -148,7 +148,7 @@ final class StoredResultCheck {
    * Describes the first reuse condition that no longer holds. A condition that was not stored with
    * the result is assumed to hold, unless timestamps suggest otherwise.
    */
-  private Optional<String> brokenCondition(AttemptOutcome.Succeeded result, CallKey key) {
+  private Optional<String> brokenCondition(AttemptOutcome.Succeeded result, CandidateCacheKey key) {
     ReuseConditions stored = result.conditions();
     ReuseConditions current = key.conditions();
     if (stored.code().isPresent()
@@ -161,12 +161,15 @@ final class StoredResultCheck {
             : result.finished().isBefore(key.keys().afterTaskResults().lastFinished()))) {
       return Optional.of("a task that it runs after ran again");
     } else if (stored.places().isPresent()
-        && !stored.places().get().equals(ArgumentPlaces.digestOf(key.keys().files(key.fanned())))) {
+        && !stored
+            .places()
+            .get()
+            .equals(WorkFolderDependenceCheck.digestOf(key.keys().files(key.fanned())))) {
       return Optional.of("it rests on the folder of an input that was made again");
     } else if (stored.files().equals(current.files())) {
       return Optional.empty();
     }
-    CallKey here = key.target().orElse(key);
+    CandidateCacheKey here = key.target().orElse(key);
     List<FileRef> files = CacheKeys.withDetail(here.keys().files(here.fanned()));
     if (stored.files().isEmpty()) {
       return sources

@@ -61,28 +61,31 @@ public final class TaskCache {
    * Finds the results under a key that was {@linkplain #fetch fetched}: first this run's own, and
    * then another run's.
    */
-  public List<StoredResult> find(CallKey key, CallToLookUp call, FetchedResults fetched) {
+  public List<UncheckedCachedResult> find(
+      CandidateCacheKey key, CallToLookUp call, FetchedResults fetched) {
     Optional<AttemptOutcome.Succeeded> retained =
         sources.store().findRetainedResult(key.key(), call.index());
     Optional<AttemptOutcome.Succeeded> shared =
         call.rule() == CallToLookUp.Rule.FORCED
             ? Optional.empty()
             : fetched.find(key.key(), call.index());
-    List<StoredResult> found = new ArrayList<>(2);
+    List<UncheckedCachedResult> found = new ArrayList<>(2);
     if (retained.isPresent()) {
-      found.add(new StoredResult(retained.get(), key, !isHeld(call), false, OptionalInt.empty()));
+      found.add(
+          new UncheckedCachedResult(
+              retained.get(), key, !isHeld(call), false, OptionalInt.empty()));
     }
     if (shared.isPresent() && !shared.get().finished().isAfter(key.until())) {
       found.add(
-          new StoredResult(
+          new UncheckedCachedResult(
               shared.get(), key, true, hasExpired(shared.get()), OptionalInt.of(call.index())));
     }
     return found;
   }
 
   /** Whether {@link #check} may read files. */
-  public boolean readsDisk(List<StoredResult> found) {
-    for (StoredResult stored : found) {
+  public boolean readsDisk(List<UncheckedCachedResult> found) {
+    for (UncheckedCachedResult stored : found) {
       if (check.readsDisk(stored)) {
         return true;
       }
@@ -94,10 +97,10 @@ public final class TaskCache {
    * Picks the first result that still holds, or else gives the reason against the last. There must
    * be at least one. Any thread may call this.
    */
-  public CacheLookup check(List<StoredResult> found) {
+  public CacheLookupResult check(List<UncheckedCachedResult> found) {
     for (int i = 0; ; i++) {
-      StoredResult stored = found.get(i);
-      CacheLookup lookup = checkWithReplaced(stored);
+      UncheckedCachedResult stored = found.get(i);
+      CacheLookupResult lookup = checkWithReplaced(stored);
       if (i == found.size() - 1 || isUsable(lookup)) {
         return lookup;
       }
@@ -107,28 +110,33 @@ public final class TaskCache {
   /**
    * If a result was made with other software, one that it replaced may have been made with this.
    */
-  private CacheLookup checkWithReplaced(StoredResult stored) {
-    CacheLookup lookup =
-        stored.hasExpired() ? CacheLookup.Miss.because("older than maxAge") : check.check(stored);
+  private CacheLookupResult checkWithReplaced(UncheckedCachedResult stored) {
+    CacheLookupResult lookup =
+        stored.hasExpired()
+            ? CacheLookupResult.Miss.because("older than maxAge")
+            : check.check(stored);
     if (isUsable(lookup)
         || stored.manifestIndex().isEmpty()
         || check.changedSoftware(stored).isEmpty()) {
       return lookup;
     }
-    CallKey key = stored.foundBy();
+    CandidateCacheKey key = stored.foundBy();
     return sources
         .sharedResults()
         .findReplaced(key.key(), stored.manifestIndex().getAsInt())
         .stream()
         .filter(result -> !hasExpired(result) && !result.finished().isAfter(key.until()))
-        .map(result -> check.check(new StoredResult(result, key, true, false, OptionalInt.empty())))
+        .map(
+            result ->
+                check.check(
+                    new UncheckedCachedResult(result, key, true, false, OptionalInt.empty())))
         .filter(TaskCache::isUsable)
         .findFirst()
         .orElse(lookup);
   }
 
-  private static boolean isUsable(CacheLookup lookup) {
-    return !(lookup instanceof CacheLookup.Miss miss) || miss.candidate().isPresent();
+  private static boolean isUsable(CacheLookupResult lookup) {
+    return !(lookup instanceof CacheLookupResult.Miss miss) || miss.candidate().isPresent();
   }
 
   /** Why no other run has a result for a call. */
@@ -152,7 +160,7 @@ public final class TaskCache {
   }
 
   /** Whether a miss is that of a call which was added since the task last ran. */
-  public boolean isAddedCall(CacheLookup.Miss miss) {
+  public boolean isAddedCall(CacheLookupResult.Miss miss) {
     return missExplainer.isAddedCall(miss.reason());
   }
 

@@ -1,7 +1,7 @@
 package dev.flow.internal.engine;
 
 import dev.flow.State;
-import dev.flow.internal.cache.CacheLookup;
+import dev.flow.internal.cache.CacheLookupResult;
 import dev.flow.internal.engine.children.ChildCallInfo;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
@@ -10,9 +10,9 @@ import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.CallAncestry;
-import dev.flow.internal.protocol.ReplacedResult;
 import dev.flow.internal.protocol.Report;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.ResultToOverwrite;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.value.Digest;
 import java.time.Instant;
@@ -25,7 +25,7 @@ final class ActiveCall {
   final Digest key;
 
   final ReuseConditions conditions;
-  final CacheLookup.Miss miss;
+  final CacheLookupResult.Miss miss;
   final ExecutionProfile profile;
 
   /** The number of the last attempt that had ended before the call was looked up in the cache. */
@@ -64,7 +64,7 @@ final class ActiveCall {
       ActiveCalls.ReadyCall ready,
       Digest key,
       ReuseConditions conditions,
-      CacheLookup.Miss miss,
+      CacheLookupResult.Miss miss,
       ExecutionProfile profile,
       RetryState retryState,
       int lastAttempt) {
@@ -95,7 +95,7 @@ final class ActiveCall {
                 .with(SuspensionState.inRound(retryState.suspensionState().round())));
   }
 
-  Attempt nextAttempt(TaskSetup setup, Instant now) {
+  Attempt nextAttempt(SharedAttemptData setup, Instant now) {
     attemptNumber++;
     state = State.QUEUED;
     return new Attempt(
@@ -111,8 +111,8 @@ final class ActiveCall {
         numberOffset,
         ready
             .freed()
-            .<ReplacedResult>map(freed -> freed)
-            .or(() -> miss.deleted().map(ReplacedResult.Deleted::new)),
+            .<ResultToOverwrite>map(freed -> freed)
+            .or(() -> miss.deleted().map(ResultToOverwrite.Deleted::new)),
         formerKeys);
   }
 

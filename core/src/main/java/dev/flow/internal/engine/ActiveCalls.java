@@ -18,13 +18,13 @@ import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.model.RetryState;
 import dev.flow.internal.model.ReuseScope;
-import dev.flow.internal.model.SoftwareUse;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.protocol.CallAncestry;
 import dev.flow.internal.protocol.FreedResult;
 import dev.flow.internal.protocol.Report;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.software.CommandSetup;
 import dev.flow.internal.text.DebugLog;
@@ -62,7 +62,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private final Owner owner;
   private final List<Value> shared;
   private final List<ActiveCall> awaitingSharedFiles = new ArrayList<>();
-  private @Nullable TaskSetup setup;
+  private @Nullable SharedAttemptData setup;
   private final DispatcherContext context;
   private final CallCacheResolver resolver;
   private final AttemptQueue queue;
@@ -81,7 +81,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
      */
     void onEnded(CallRecord call, ReadyCall ready);
 
-    /** See {@link TaskFiles#obtain}. */
+    /** See {@link TaskTemporaryFileTracker#obtain}. */
     void obtainFiles(List<Value> values, Consumer<Optional<CallOutcome>> then);
 
     /** How many first attempts may be submitted now. */
@@ -137,11 +137,11 @@ final class ActiveCalls implements CallCacheResolver.Listener {
 
   ActiveCalls(
       Task task,
-      TaskInputs inputs,
+      TaskArgumentBuilder inputs,
       DispatcherContext context,
       CallTree tree,
       CallOutcomeCounter outcomeCounter,
-      TakeoverState takeoverState,
+      TaskTakeoverState takeoverState,
       Owner owner) {
     this.task = task.name();
     this.context = context;
@@ -226,7 +226,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private void onSharedFilesObtained(Optional<CallOutcome> failure) {
     if (failure.isEmpty()) {
       setup =
-          new TaskSetup(
+          new SharedAttemptData(
               task,
               context.files().tracked().withCurrentFiles(shared),
               resolver.options(),

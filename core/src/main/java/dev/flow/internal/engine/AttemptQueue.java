@@ -2,7 +2,7 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.protocol.Attempt;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.db.RunStateStore;
 import java.time.Instant;
@@ -23,7 +23,7 @@ import java.util.function.Supplier;
  * Queues the attempts of one task that are to be submitted to executors, or withdrawn from them.
  */
 final class AttemptQueue {
-  private final Supplier<TaskSetup> setup;
+  private final Supplier<SharedAttemptData> setup;
   private final RunStateStore store;
   private final PriorityQueue<ActiveCall> scheduled =
       new PriorityQueue<>(
@@ -33,7 +33,7 @@ final class AttemptQueue {
   private final Deque<ActiveCall> newlyAdmitted = new ArrayDeque<>();
   private final Map<ExecutorKind, Set<AttemptId>> withdrawn = new EnumMap<>(ExecutorKind.class);
 
-  AttemptQueue(Supplier<TaskSetup> setup, RunStateStore store) {
+  AttemptQueue(Supplier<SharedAttemptData> setup, RunStateStore store) {
     this.setup = setup;
     this.store = store;
   }

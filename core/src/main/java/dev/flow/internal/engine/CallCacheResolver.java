@@ -2,8 +2,8 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.cache.CacheKeys;
-import dev.flow.internal.cache.CacheLookup;
-import dev.flow.internal.cache.CallKey;
+import dev.flow.internal.cache.CacheLookupResult;
+import dev.flow.internal.cache.CandidateCacheKey;
 import dev.flow.internal.cache.FormerKeys;
 import dev.flow.internal.cache.OverwrittenArgumentCheck;
 import dev.flow.internal.cache.TaskCache;
@@ -49,11 +49,11 @@ final class CallCacheResolver {
   private final Task task;
   private final DispatcherContext context;
   private final CallOutcomeCounter outcomeCounter;
-  private final TakeoverState takeoverState;
+  private final TaskTakeoverState takeoverState;
   private final Listener listener;
   private final CacheKeys keys;
   private final TaskCache cache;
-  private final CallLookups lookups;
+  private final CacheLookupPipeline lookups;
   private final Map<Map<String, String>, ActiveCall.ExecutionProfile> profilesByOptions =
       new HashMap<>();
   private final ActiveCall.ExecutionProfile defaultProfile;
@@ -84,7 +84,7 @@ final class CallCacheResolver {
       Map<String, Value> shared,
       DispatcherContext context,
       CallOutcomeCounter outcomeCounter,
-      TakeoverState takeoverState,
+      TaskTakeoverState takeoverState,
       Listener listener) {
     this.task = task;
     this.context = context;
@@ -95,7 +95,7 @@ final class CallCacheResolver {
     this.keys = new CacheKeys(context.plan().graph(), task, software(), after, shared);
     this.cache = new TaskCache(task, keys, context.plan().policy(), context.cacheSources());
     this.lookups =
-        new CallLookups(
+        new CacheLookupPipeline(
             task.name(),
             cache,
             new FormerKeys(
@@ -121,7 +121,7 @@ final class CallCacheResolver {
         .collect(Collectors.toSet());
   }
 
-  CallLookups lookups() {
+  CacheLookupPipeline lookups() {
     return lookups;
   }
 
@@ -129,16 +129,17 @@ final class CallCacheResolver {
    * See {@link TaskRun#admit}. Takes many calls at once, because each manifest query is expensive.
    */
   void admit(List<ActiveCalls.ReadyCall> ready) {
-    List<CallLookups.Lookup> toLookUp = new ArrayList<>(ready.size());
-    BiConsumer<CallLookups.Lookup, Optional<CacheLookup>> decide = this::decide;
+    List<CacheLookupPipeline.Lookup> toLookUp = new ArrayList<>(ready.size());
+    BiConsumer<CacheLookupPipeline.Lookup, Optional<CacheLookupResult>> decide = this::decide;
     for (ActiveCalls.ReadyCall call : ready) {
-      CallLookups.Lookup lookup = lookupOf(call, decide);
+      CacheLookupPipeline.Lookup lookup = lookupOf(call, decide);
       if (!endWithUnprocessedSuccess(call, lookup.key.key())) {
         Optional<String> overwrittenFile = overwrittenArguments.firstOverwrittenFile(call.fanned());
         if (overwrittenFile.isPresent()) {
           decide(
               lookup,
-              Optional.of(CacheLookup.Miss.because("two calls returned " + overwrittenFile.get())));
+              Optional.of(
+                  CacheLookupResult.Miss.because("two calls returned " + overwrittenFile.get())));
         } else {
           toLookUp.add(lookup);
         }
@@ -155,7 +156,7 @@ final class CallCacheResolver {
               lookupOf(
                   call.ready,
                   (lookup, answer) -> {
-                    if (answer.orElse(null) instanceof CacheLookup.Hit hit
+                    if (answer.orElse(null) instanceof CacheLookupResult.Hit hit
                         && call.ready.accepts(hit.result())) {
                       onHit.accept(hit.result());
                     }
@@ -167,13 +168,14 @@ final class CallCacheResolver {
    * An uncached child has a key of its own, so that a retry gives the child its own result and not
    * that of an equal call.
    */
-  private CallLookups.Lookup lookupOf(
-      ActiveCalls.ReadyCall call, BiConsumer<CallLookups.Lookup, Optional<CacheLookup>> then) {
+  private CacheLookupPipeline.Lookup lookupOf(
+      ActiveCalls.ReadyCall call,
+      BiConsumer<CacheLookupPipeline.Lookup, Optional<CacheLookupResult>> then) {
     UnaryOperator<Digest> keyRule =
         call.isCached() && task.caching().shared() ? UnaryOperator.identity() : call::ownKey;
-    return new CallLookups.Lookup(
+    return new CacheLookupPipeline.Lookup(
         call,
-        new CallKey(keyRule.apply(keys.keyOf(call.fanned())), keys, call.fanned()),
+        new CandidateCacheKey(keyRule.apply(keys.keyOf(call.fanned())), keys, call.fanned()),
         keyRule,
         then);
   }
@@ -211,7 +213,7 @@ final class CallCacheResolver {
    * one.
    */
   private boolean endWithUnprocessedSuccess(ActiveCalls.ReadyCall ready, Digest key) {
-    Optional<TakeoverState.UnprocessedAttempt> unprocessed =
+    Optional<TaskTakeoverState.UnprocessedAttempt> unprocessed =
         takeoverState.findUnprocessed(ready.index());
     if (unprocessed.isPresent()
         && unprocessed.get().ended().outcome() instanceof AttemptOutcome.Succeeded success
@@ -236,7 +238,7 @@ final class CallCacheResolver {
     return call.freed().isPresent() ? FREED_FILES_NEEDED : cache.missReason(call);
   }
 
-  private void decide(CallLookups.Lookup finished, Optional<CacheLookup> answer) {
+  private void decide(CacheLookupPipeline.Lookup finished, Optional<CacheLookupResult> answer) {
     ActiveCalls.ReadyCall ready = finished.call;
     int index = ready.index();
     Digest key = finished.key.key();
@@ -247,14 +249,16 @@ final class CallCacheResolver {
     boolean isAnswerUsable =
         answer.isPresent()
             && (ready.freed().isEmpty()
-                || (answer.get() instanceof CacheLookup.Hit hit && ready.accepts(hit.result())));
-    CacheLookup lookup =
-        isAnswerUsable ? answer.orElseThrow() : CacheLookup.Miss.because(missReason(ready));
-    Optional<TakeoverState.UnprocessedAttempt> unprocessed = takeoverState.findUnprocessed(index);
+                || (answer.get() instanceof CacheLookupResult.Hit hit
+                    && ready.accepts(hit.result())));
+    CacheLookupResult lookup =
+        isAnswerUsable ? answer.orElseThrow() : CacheLookupResult.Miss.because(missReason(ready));
+    Optional<TaskTakeoverState.UnprocessedAttempt> unprocessed =
+        takeoverState.findUnprocessed(index);
     unprocessed.ifPresent(takeoverState::remove);
     Optional<Integer> earlierIndex = linkEarlierAttempts(ready, key);
     int lastAttempt = context.store().lastEndedAttemptNumber(task.name(), index);
-    if (lookup instanceof CacheLookup.Hit hit) {
+    if (lookup instanceof CacheLookupResult.Hit hit) {
       if (DebugLog.IS_ON) {
         DebugLog.log("%s[%d]: cache hit, key %s", task.name(), index, key);
       }
@@ -270,7 +274,7 @@ final class CallCacheResolver {
           Optional.empty(),
           lastAttempt,
           earlierIndex.flatMap(this::earlierFailure).orElse(CallOutcome.Stopped.CANCELLED));
-    } else if (lookup instanceof CacheLookup.Miss miss) {
+    } else if (lookup instanceof CacheLookupResult.Miss miss) {
       activate(finished, miss, lastAttempt, unprocessed);
     }
   }
@@ -279,16 +283,16 @@ final class CallCacheResolver {
    * Creates the {@link ActiveCall} for a call that needs attempts, and passes it to the listener.
    */
   private void activate(
-      CallLookups.Lookup lookup,
-      CacheLookup.Miss miss,
+      CacheLookupPipeline.Lookup lookup,
+      CacheLookupResult.Miss miss,
       int lastAttempt,
-      Optional<TakeoverState.UnprocessedAttempt> unprocessed) {
+      Optional<TaskTakeoverState.UnprocessedAttempt> unprocessed) {
     ActiveCalls.ReadyCall ready = lookup.call;
     Digest key = lookup.key.key();
-    CacheLookup.Miss effectiveMiss =
+    CacheLookupResult.Miss effectiveMiss =
         ready.isCached() || !task.caching().shared()
             ? miss
-            : new CacheLookup.Miss("called uncached", miss.candidate());
+            : new CacheLookupResult.Miss("called uncached", miss.candidate());
     if (DebugLog.IS_ON) {
       DebugLog.log(
           "%s[%d]: cache miss, key %s: %s",
@@ -323,7 +327,7 @@ final class CallCacheResolver {
             retryState,
             lastAttempt);
     if (lookup.formerKeys != null && (hasEarlierAttempts || lastAttempt > 0)) {
-      call.formerKeys = lookup.formerKeys.stream().map(CallKey::key).toList();
+      call.formerKeys = lookup.formerKeys.stream().map(CandidateCacheKey::key).toList();
     }
     if (hasEarlierAttempts) {
       call.numberOffset =
@@ -331,11 +335,11 @@ final class CallCacheResolver {
               .store()
               .continueNumberingAfter(new CallId(task.name(), ready.index()), lastAttempt);
     }
-    Optional<TakeoverState.UnprocessedAttempt> applicable =
+    Optional<TaskTakeoverState.UnprocessedAttempt> applicable =
         unprocessed.filter(
             attempt -> attempt.ended().id().number() > lastAttempt && attempt.appliesTo(key));
     applicable.ifPresent(this::replay);
-    listener.onMiss(call, applicable.map(TakeoverState.UnprocessedAttempt::ended));
+    listener.onMiss(call, applicable.map(TaskTakeoverState.UnprocessedAttempt::ended));
   }
 
   /**
@@ -365,7 +369,7 @@ final class CallCacheResolver {
         : profile.initialRetryState();
   }
 
-  private void replay(TakeoverState.UnprocessedAttempt unprocessed) {
+  private void replay(TaskTakeoverState.UnprocessedAttempt unprocessed) {
     ReportRecorder.record(unprocessed.ended(), context.store());
     unprocessed.requests().forEach(listener::onReplayedRequest);
   }

@@ -2,8 +2,8 @@ package dev.flow.internal.engine;
 
 import dev.flow.Cause;
 import dev.flow.internal.cache.CallToLookUp;
-import dev.flow.internal.engine.files.TaskFiles;
 import dev.flow.internal.engine.files.TaskPublishing;
+import dev.flow.internal.engine.files.TaskTemporaryFileTracker;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.model.AttemptOutcome;
@@ -25,10 +25,10 @@ import java.util.function.IntFunction;
  * Connects one wired task's calls with their files: it passes results on to be tracked and
  * published, and reopens the calls whose freed files are needed.
  */
-final class CallFiles implements TaskFiles.Calls {
+final class CallFiles implements TaskTemporaryFileTracker.Calls {
   private final TaskRun run;
   private final RunStateStore store;
-  private final TaskFiles files;
+  private final TaskTemporaryFileTracker files;
   private final TaskPublishing publishing;
   private final BiPredicate<Integer, Labels> isAskedFor;
   private final Queue<Integer> toReopen = new ArrayDeque<>();
@@ -41,12 +41,12 @@ final class CallFiles implements TaskFiles.Calls {
     this.run = run;
     this.store = run.context.store();
     this.isAskedFor = isAskedFor;
-    this.files = new TaskFiles(run.task, run.context.files().tracked(), this);
+    this.files = new TaskTemporaryFileTracker(run.task, run.context.files().tracked(), this);
     this.publishing = new TaskPublishing(labels, run.context.files(), files, this);
     this.publishes = publishing.isNeeded();
   }
 
-  TaskFiles files() {
+  TaskTemporaryFileTracker files() {
     return files;
   }
 

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
+import dev.flow.internal.engine.children.BlockedAttemptReplier;
 import dev.flow.internal.engine.children.CallTree;
-import dev.flow.internal.engine.children.WaitingAttempts;
 import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.engine.files.TrackedFiles;
 import dev.flow.internal.engine.selection.RunSelection;
@@ -268,7 +268,7 @@ public final class Dispatcher {
    * them to suspend, or breaks a deadlock.
    */
   private void replyToWaitingAttempts(List<Action> actions) {
-    WaitingAttempts waitingAttempts = tree.waitingAttempts();
+    BlockedAttemptReplier waitingAttempts = tree.waitingAttempts();
     waitingAttempts.answerIfReady(
         actions,
         countAttempts(ActiveCalls::inFlightCount) > countAttempts(ActiveCalls::runningCount));

@@ -3,8 +3,8 @@ package dev.flow.internal.engine;
 import dev.flow.internal.cache.ReturnedFileConflicts;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.engine.children.ExternalChildren;
-import dev.flow.internal.engine.files.FileServices;
-import dev.flow.internal.engine.files.RunFiles;
+import dev.flow.internal.engine.files.CleanerAndPublisher;
+import dev.flow.internal.engine.files.SharedFileContext;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.store.Plan;
@@ -30,7 +30,7 @@ public record DispatcherContext(
     ValueLimits limits,
     ReturnedFileConflicts returnedFiles,
     GraphLabels labels,
-    RunFiles files,
+    SharedFileContext files,
     ListAndTableSplitter splitter) {
   public DispatcherContext(
       Plan plan,
@@ -39,7 +39,7 @@ public record DispatcherContext(
       RandomGenerator random,
       ClassLoader classLoader,
       ExternalChildren externalChildren,
-      FileServices fileServices) {
+      CleanerAndPublisher fileServices) {
     this(
         plan,
         runDir,
@@ -50,7 +50,7 @@ public record DispatcherContext(
         ValueLimits.of(plan.settings()),
         new ReturnedFileConflicts(cacheSources.stamper(), plan.workingDir()),
         new GraphLabels(plan.graph()),
-        RunFiles.of(fileServices),
+        SharedFileContext.of(fileServices),
         new ListAndTableSplitter(
             classLoader, ValueLimits.of(plan.settings()), cacheSources.stamper()));
   }

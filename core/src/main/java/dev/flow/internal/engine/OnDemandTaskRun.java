@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.State;
 import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.children.ChildCallInfo;
-import dev.flow.internal.engine.children.ChildTaskCalls;
+import dev.flow.internal.engine.children.ChildCallOperations;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
@@ -20,7 +20,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 
 /** The state of an on-demand task, which other calls can call at any time until the run ends. */
-final class OnDemandTaskRun extends TaskRun implements ChildTaskCalls {
+final class OnDemandTaskRun extends TaskRun implements ChildCallOperations {
   private static final int MAX_GROUPS = 100;
   private static final String OTHER_GROUPS = "other groups";
 
@@ -49,7 +49,7 @@ final class OnDemandTaskRun extends TaskRun implements ChildTaskCalls {
   @Override
   public void markOpen(int index, Optional<String> group) {
     if (!hasBegun()) {
-      begin(new TaskInputs(task, context, Map.of()));
+      begin(new TaskArgumentBuilder(task, context, Map.of()));
     }
     openCallGroups.put(
         index,

@@ -57,7 +57,7 @@ public final class TakeoverReportSorter {
         .isPresent();
   }
 
-  private TakeoverState takeoverStateOf(AttemptId id) {
+  private TaskTakeoverState takeoverStateOf(AttemptId id) {
     return taskOf(id).orElseThrow().takeoverState();
   }
 

@@ -3,8 +3,8 @@ package dev.flow.internal.engine;
 import dev.flow.State;
 import dev.flow.internal.cache.UncachedFileWarnings;
 import dev.flow.internal.engine.children.CallTree;
-import dev.flow.internal.engine.children.TaskCalls;
-import dev.flow.internal.engine.files.ReturnedFileCheck;
+import dev.flow.internal.engine.children.CallerOperations;
+import dev.flow.internal.engine.files.ReturnedFileWarnings;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
@@ -28,7 +28,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The state of one task in one run. The subclasses differ in where the task's calls come from. */
-abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
+abstract sealed class TaskRun implements ActiveCalls.Owner, CallerOperations
     permits WiredTaskRun, OnDemandTaskRun {
   /**
    * Bounds one advance, so that a long series of cache hits does not delay commits and cancel
@@ -41,8 +41,8 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
   final CallTree tree;
   final ExecutorKind executor;
   final CallOutcomeCounter outcomeCounter;
-  final ReturnedFileCheck returnedFileCheck;
-  private final TakeoverState takeoverState = new TakeoverState();
+  final ReturnedFileWarnings returnedFileCheck;
+  private final TaskTakeoverState takeoverState = new TaskTakeoverState();
   private final CallProgressSamples progressSamples;
 
   private Optional<CallRecord> firstFailure = Optional.empty();
@@ -71,7 +71,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
                 .anyMatch(other -> other.after().contains(task.name())));
     this.progressSamples = new CallProgressSamples(outcomeCounter::hasEnded, this::storedLabelsOf);
     this.returnedFileCheck =
-        new ReturnedFileCheck(
+        new ReturnedFileWarnings(
             task.name(),
             context.returnedFiles(),
             new UncachedFileWarnings(context.plan().graph(), task.name(), context.store()),
@@ -123,7 +123,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
   /** Gives up the work that {@link #isBusyWithFiles} stands for. */
   void stopFileWork() {}
 
-  /** See {@link ReturnedFileCheck#isChecking}. */
+  /** See {@link ReturnedFileWarnings#isChecking}. */
   void onResultChecked(int index) {}
 
   /** See {@link TaskRecord#gaps}. */
@@ -159,7 +159,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
     return task.optional();
   }
 
-  final TakeoverState takeoverState() {
+  final TaskTakeoverState takeoverState() {
     return takeoverState;
   }
 
@@ -401,7 +401,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, TaskCalls
   }
 
   /** Prepares to admit calls, once their shared arguments are known. */
-  final void begin(TaskInputs inputs) {
+  final void begin(TaskArgumentBuilder inputs) {
     activeCalls = new ActiveCalls(task, inputs, context, tree, outcomeCounter, takeoverState, this);
   }
 

@@ -7,9 +7,9 @@ import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.fanout.CallArgumentResolver;
+import dev.flow.internal.engine.fanout.CallWithoutList;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
-import dev.flow.internal.engine.fanout.LostCall;
 import dev.flow.internal.engine.fanout.UnlistedElements;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.engine.selection.CallDemand;
@@ -48,15 +48,15 @@ import org.jspecify.annotations.Nullable;
  * <p>Some indices may be gaps, with no call: a filter on a result has left their element out, or
  * {@code run.only} does not need them.
  */
-final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
+final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer {
   private static final int MAX_BYTES_PER_ADVANCE = 16 << 20;
   // On a cluster it takes seconds to get more calls to an idle worker, so more are kept queued.
   private static final int CLUSTER_LIMIT_MULTIPLIER = 10;
 
   private final TaskLabels labels;
-  private final TaskInputs inputs;
-  private final TaskSwitch taskSwitch;
-  private final TaskOutputs outputs;
+  private final TaskArgumentBuilder inputs;
+  private final TaskOnOffDecider taskSwitch;
+  private final DownstreamTaskView outputs;
   private final ResultLabelCheck resultCheck;
   private final SelectedCalls selectedCalls;
   private final CallFiles callFiles;
@@ -75,7 +75,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
   private boolean isUpstreamEndReported;
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
-  private @Nullable List<LostCall> lostUpstreamCalls;
+  private @Nullable List<CallWithoutList> lostUpstreamCalls;
 
   // The indices that an earlier dispatcher had, on which stored downstream calls may rest.
   private int committedIndexLimit;
@@ -94,10 +94,10 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     this.labels = context.labels().of(task.name());
     this.hasLateLabels = labels.call().schema().hasLate();
     this.hasDeclaredLabels = labels.call().schema().hasDeclared();
-    this.inputs = new TaskInputs(task, context, upstream);
-    this.taskSwitch = new TaskSwitch(task, inputs, upstream, selection.offReasonOf(task));
+    this.inputs = new TaskArgumentBuilder(task, context, upstream);
+    this.taskSwitch = new TaskOnOffDecider(task, inputs, upstream, selection.offReasonOf(task));
     this.outputs =
-        new TaskOutputs(
+        new DownstreamTaskView(
             labels, inputs, outcomeCounter, new TaskResults(task.name(), context.store()), this);
     this.anyUnlistedCalls = outputs.unlistedCalls(List.of(), Selector.ALL);
     this.resultCheck = new ResultLabelCheck(labels);
@@ -132,7 +132,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
               .files()
               .addReader(
                   callFiles.files(),
-                  new ResultUses(labels, outputs, wired, position, source.outputs));
+                  new ResultConsumerCounter(labels, outputs, wired, position, source.outputs));
         }
       }
     }
@@ -196,7 +196,7 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
         : Integer.MAX_VALUE;
   }
 
-  TaskOutputs outputs() {
+  DownstreamTaskView outputs() {
     return outputs;
   }
 
@@ -262,8 +262,11 @@ final class WiredTaskRun extends TaskRun implements TaskOutputs.Producer {
     return maySucceedWithoutSomeCalls;
   }
 
-  /** See {@link TaskInputs#lostUpstreamCalls}. Valid only once all the task's calls are known. */
-  List<LostCall> lostUpstreamCalls() {
+  /**
+   * See {@link TaskArgumentBuilder#lostUpstreamCalls}. Valid only once all the task's calls are
+   * known.
+   */
+  List<CallWithoutList> lostUpstreamCalls() {
     if (lostUpstreamCalls == null) {
       lostUpstreamCalls = isOff() ? List.of() : inputs.lostUpstreamCalls();
     }

@@ -2,7 +2,7 @@ package dev.flow.internal.executor;
 
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.protocol.WorkerConfig;
@@ -30,7 +30,7 @@ import java.util.function.Consumer;
 public record ExecutorContext(
     Plan plan,
     int epoch,
-    DispatcherStart start,
+    DispatcherStartReason start,
     WorkerConfig config,
     Map<String, String> environment,
     Consumer<List<Report>> reports) {

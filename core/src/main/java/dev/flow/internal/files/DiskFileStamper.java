@@ -193,7 +193,7 @@ public final class DiskFileStamper implements FileStamper {
    *
    * @param freed the names of files that are known to be gone, and are not checked
    */
-  public Verification verifyResult(Value result, List<String> freed) {
+  public FileCheckOutcome verifyResult(Value result, List<String> freed) {
     Set<String> skipped = Set.copyOf(freed);
     Map<FileRef, FileRef> upgraded = new HashMap<>();
     for (FileRef file : ValueTransforms.files(result)) {
@@ -207,7 +207,7 @@ public final class DiskFileStamper implements FileStamper {
       Optional<Change> change = changeOf(file, listing);
       FileRef detailed = change.isEmpty() ? withDetail(file, listing) : file;
       if (change.isPresent() || isMissing(detailed) || isStream(detailed)) {
-        return new Verification.Rejected(
+        return new FileCheckOutcome.Rejected(
             change.orElse(new Change(file.name(), isMissing(detailed))));
       } else if (!detailed.equals(file)) {
         upgraded.put(file, detailed);
@@ -218,7 +218,7 @@ public final class DiskFileStamper implements FileStamper {
             ? result
             : ValueTransforms.mapFiles(result, file -> upgraded.getOrDefault(file, file));
     Value complete = freed.isEmpty() ? withIdentities(detailed) : detailed;
-    return new Verification.Usable(complete, freed, !complete.equals(result));
+    return new FileCheckOutcome.Usable(complete, freed, !complete.equals(result));
   }
 
   private FileRef withDetail(FileRef file, FileTreeListing listing) {

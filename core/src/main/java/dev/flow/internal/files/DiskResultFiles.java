@@ -16,7 +16,7 @@ import java.util.Set;
 /** The {@link ResultFiles} of a run, on disk. */
 public final class DiskResultFiles implements ResultFiles {
   private final DiskFileStamper stamper;
-  private final ResultLocator locator;
+  private final MovedFileLocator locator;
   private final List<ProjectMove> moves;
   private final Optional<TemporaryFileCleaner> cleaner;
 
@@ -31,16 +31,16 @@ public final class DiskResultFiles implements ResultFiles {
       List<ProjectMove> moves,
       Optional<TemporaryFileCleaner> cleaner) {
     this.stamper = stamper;
-    this.locator = new ResultLocator(runDir, moves);
+    this.locator = new MovedFileLocator(runDir, moves);
     this.moves = moves;
     this.cleaner = cleaner;
   }
 
   @Override
-  public Verification verify(AttemptOutcome.Succeeded result, boolean checksContent) {
+  public FileCheckOutcome verify(AttemptOutcome.Succeeded result, boolean checksContent) {
     Optional<String> formerPlace = locator.formerPlaceWrittenIn(result);
     if (formerPlace.isPresent()) {
-      return new Verification.Rejected(
+      return new FileCheckOutcome.Rejected(
           "its result names " + formerPlace.get() + ", which has moved", false);
     }
     Map<WorkFolder, FreedFileList> freedLists = new HashMap<>();
@@ -61,7 +61,7 @@ public final class DiskResultFiles implements ResultFiles {
     }
     return checksContent
         ? stamper.verifyResult(located, List.copyOf(freed))
-        : new Verification.Usable(located, List.copyOf(freed), false);
+        : new FileCheckOutcome.Usable(located, List.copyOf(freed), false);
   }
 
   private boolean isFreed(String file, Map<WorkFolder, FreedFileList> freedLists) {

@@ -12,7 +12,7 @@ public interface ResultFiles {
    *
    * @param checksContent false to find only where the files are, and whether they have been freed
    */
-  Verification verify(AttemptOutcome.Succeeded result, boolean checksContent);
+  FileCheckOutcome verify(AttemptOutcome.Succeeded result, boolean checksContent);
 
   /** How the run directory has come from each of its former places to where it is now. */
   List<ProjectMove> moves();

@@ -39,7 +39,7 @@ public final class ElementAncestry {
     if (input.layouts().size() != 1) {
       return false;
     }
-    ElementLayout layout = input.layouts().get(0);
+    ElementLabelLayout layout = input.layouts().get(0);
     if (!(input.input() instanceof Input.FromTasks wired)) {
       return layout.readsValue();
     }
@@ -60,7 +60,7 @@ public final class ElementAncestry {
     return !input.keys().isEmpty();
   }
 
-  private static boolean addsDeclaredLabel(ElementLayout layout) {
+  private static boolean addsDeclaredLabel(ElementLabelLayout layout) {
     return layout.schema().specs().stream()
         .anyMatch(label -> label.isDeclared() && !layout.inherits(label.name()));
   }

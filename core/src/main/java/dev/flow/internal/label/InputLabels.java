@@ -22,7 +22,7 @@ import java.util.stream.Stream;
  */
 public record InputLabels(
     Input input,
-    List<ElementLayout> layouts,
+    List<ElementLabelLayout> layouts,
     LabelSchema elements,
     Selector filter,
     List<String> keys,

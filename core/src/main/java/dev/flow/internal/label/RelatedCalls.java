@@ -92,7 +92,7 @@ public final class RelatedCalls {
       if (input.input() instanceof Input.FromTasks wired) {
         for (int i = 0; i < wired.sources().size(); i++) {
           if (wired.sources().get(i).task().equals(source)) {
-            ElementLayout layout = input.layouts().get(i);
+            ElementLabelLayout layout = input.layouts().get(i);
             shared.removeIf(label -> !layout.inherits(label) || !passesOn(consumer, input, label));
           }
         }

@@ -19,8 +19,8 @@ import java.util.Optional;
 public record TaskLabels(
     Task task,
     Map<String, InputLabels> inputs,
-    CallLayout call,
-    ElementLayout result,
+    CallLabelLayout call,
+    ElementLabelLayout result,
     Optional<String> gaps,
     boolean mayBeOff) {
   public InputLabels of(Input input) {

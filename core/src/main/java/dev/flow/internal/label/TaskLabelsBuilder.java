@@ -41,10 +41,10 @@ final class TaskLabelsBuilder {
     }
     List<InputLabels> fanned =
         inputs.values().stream().filter(input -> input.input().makesCalls()).toList();
-    CallLayout call =
+    CallLabelLayout call =
         resultLabels.isEmpty()
-            ? CallLayout.NONE
-            : CallLayout.of(
+            ? CallLabelLayout.NONE
+            : CallLabelLayout.of(
                 task,
                 fanned,
                 (parameter, message) -> report(Optional.of(parameter), "value", message));
@@ -58,14 +58,14 @@ final class TaskLabelsBuilder {
         task,
         inputs,
         call,
-        new ElementLayout(call.schema(), fields, Optional.empty(), !task.isArray()),
+        new ElementLabelLayout(call.schema(), fields, Optional.empty(), !task.isArray()),
         gapsOfCalls(fanned),
         task.attribute(Attribute.When.class).isPresent()
             || OffRules.reasonBySources(task, this::mayBeOff).isPresent());
   }
 
   private InputLabels labelsOf(Input input) {
-    List<ElementLayout> layouts = layoutsOf(input);
+    List<ElementLabelLayout> layouts = layoutsOf(input);
     LabelSchema elements = commonLabels(input, layouts);
     Selector filter =
         task.attribute(Attribute.Where.class, input)
@@ -114,11 +114,11 @@ final class TaskLabelsBuilder {
     return task.inputs().stream().anyMatch(other -> !other.equals(input) && other.makesCalls());
   }
 
-  private List<ElementLayout> layoutsOf(Input input) {
+  private List<ElementLabelLayout> layoutsOf(Input input) {
     if (!(input instanceof Input.FromTasks wired)) {
       return List.of(layoutOfItems(input, 0, LabelSchema.NONE));
     }
-    List<ElementLayout> layouts = new ArrayList<>();
+    List<ElementLabelLayout> layouts = new ArrayList<>();
     for (Input.Source source : wired.sources()) {
       TaskLabels maker = upstream.apply(source.task());
       layouts.add(
@@ -129,12 +129,12 @@ final class TaskLabelsBuilder {
     return layouts;
   }
 
-  private ElementLayout layoutOfItems(Input input, int source, LabelSchema ofCall) {
+  private ElementLabelLayout layoutOfItems(Input input, int source, LabelSchema ofCall) {
     Attribute.ValueLabels item =
         task.attribute(Attribute.ItemLabels.class, input)
             .map(labels -> labels.bySource().get(Math.min(source, labels.bySource().size() - 1)))
             .orElse(NO_LABELS);
-    return new ElementLayout(
+    return new ElementLabelLayout(
         ofCall,
         item.fields(),
         item.automatic().map(type -> new LabelSchema.Spec(input.parameter(), type, false, true)),
@@ -142,13 +142,13 @@ final class TaskLabelsBuilder {
   }
 
   /** A concatenation has the labels that all its sources have. */
-  private LabelSchema commonLabels(Input input, List<ElementLayout> layouts) {
+  private LabelSchema commonLabels(Input input, List<ElementLabelLayout> layouts) {
     if (!(input instanceof Input.FromTasks wired) || layouts.size() == 1) {
       return layouts.get(0).schema();
     }
     Map<String, String> dropped = new HashMap<>();
     Map<String, LabelSchema.Spec> common = new LinkedHashMap<>();
-    for (ElementLayout layout : layouts) {
+    for (ElementLabelLayout layout : layouts) {
       dropped.putAll(layout.schema().dropped());
       layout.schema().specs().forEach(spec -> common.putIfAbsent(spec.name(), spec));
     }

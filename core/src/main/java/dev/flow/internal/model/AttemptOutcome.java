@@ -2,6 +2,7 @@ package dev.flow.internal.model;
 
 import dev.flow.Cause;
 import dev.flow.State;
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.time.Instant;

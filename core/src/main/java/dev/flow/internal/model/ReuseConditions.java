@@ -1,5 +1,6 @@
 package dev.flow.internal.model;
 
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;

@@ -26,7 +26,7 @@ import java.util.Optional;
 public record Attempt(
     AttemptId id,
     Digest key,
-    TaskSetup setup,
+    SharedAttemptData setup,
     List<Value> fannedArguments,
     Resources resources,
     Instant queuedAt,
@@ -34,7 +34,7 @@ public record Attempt(
     CallAncestry ancestry,
     ReuseConditions conditions,
     int numberOffset,
-    Optional<ReplacedResult> replaced,
+    Optional<ResultToOverwrite> replaced,
     List<Digest> formerKeys) {
   /** The size in bytes of the fanned arguments and the candidate. */
   public long valueBytes() {

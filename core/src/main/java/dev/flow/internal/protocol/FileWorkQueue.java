@@ -25,7 +25,7 @@ import java.util.Optional;
  * batches/slurm-1-1/
  *   assignment                           the WorkerConfig
  *   terms                                the WorkerClaimLimits
- *   setups/align                         the TaskSetup that both batches share
+ *   setups/align                         the SharedAttemptData that both batches share
  *   open/000001-000000002                a batch on offer
  *   taken/000001-000000001@slurm-1-2-0   a claimed batch, and its owner
  *   notes/slurm-1-2-0.reply              the dispatcher's latest Reply to that worker
@@ -44,7 +44,7 @@ public final class FileWorkQueue {
   private static final String FIRST_ONLY_SUFFIX = ".first";
 
   private final Path folder;
-  private final Map<String, TaskSetup> setups = new HashMap<>();
+  private final Map<String, SharedAttemptData> setups = new HashMap<>();
 
   /** A batch, and the allocation that claims it. */
   public record Claim(String batch, String allocation) {}
@@ -98,7 +98,7 @@ public final class FileWorkQueue {
 
   /** Offers a batch of attempts of one task. The task's setup is written once, to its own file. */
   public void offer(String batch, List<Attempt> attempts) {
-    TaskSetup setup = attempts.get(0).setup();
+    SharedAttemptData setup = attempts.get(0).setup();
     if (setups.putIfAbsent(setup.task(), setup) == null) {
       FileOperations.writeAtomically(
           setupFile(setup.task()), out -> new WorkerInputWriter(out).write(setup));
@@ -173,7 +173,7 @@ public final class FileWorkQueue {
     }
   }
 
-  private TaskSetup readSetup(String task) {
+  private SharedAttemptData readSetup(String task) {
     try (InputStream in = new FileInputStream(setupFile(task).toFile())) {
       return new WorkerInputReader(in).readSetup();
     } catch (IOException e) {

@@ -9,7 +9,7 @@ import dev.flow.internal.value.ValueTransforms;
 import java.util.Optional;
 
 /** An earlier result whose files were freed, and which an attempt is to make again. */
-public record FreedResult(Value value, FirstExecution execution) implements ReplacedResult {
+public record FreedResult(Value value, FirstExecution execution) implements ResultToOverwrite {
 
   public static FreedResult of(AttemptOutcome.Succeeded result) {
     return new FreedResult(result.value(), result.firstExecution());

@@ -3,9 +3,9 @@ package dev.flow.internal.protocol;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
-import dev.flow.internal.model.RecordedCommand;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.model.software.RecordedCommand;
 import java.util.List;
 import java.util.Optional;
 

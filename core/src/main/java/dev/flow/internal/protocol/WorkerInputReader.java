@@ -28,8 +28,8 @@ import org.jspecify.annotations.Nullable;
 /** Reads a worker's input, as written by a {@link WorkerInputWriter}. */
 public final class WorkerInputReader {
   private final FrameReader frames;
-  private final Function<String, TaskSetup> setupLoader;
-  private final Map<String, TaskSetup> setups = new HashMap<>();
+  private final Function<String, SharedAttemptData> setupLoader;
+  private final Map<String, SharedAttemptData> setups = new HashMap<>();
   private @Nullable Resources resources;
 
   /** For input that holds the setups of its tasks. */
@@ -42,7 +42,7 @@ public final class WorkerInputReader {
   }
 
   /** For input without task setups, which are loaded by task name through the given function. */
-  WorkerInputReader(InputStream in, Function<String, TaskSetup> setupLoader) {
+  WorkerInputReader(InputStream in, Function<String, SharedAttemptData> setupLoader) {
     this.frames = new FrameReader(in);
     this.setupLoader = setupLoader;
   }
@@ -55,7 +55,7 @@ public final class WorkerInputReader {
     return MessageCodec.readReply(requireFrame().fields());
   }
 
-  TaskSetup readSetup() throws IOException {
+  SharedAttemptData readSetup() throws IOException {
     return decodeSetup(requireFrame().fields());
   }
 
@@ -84,7 +84,7 @@ public final class WorkerInputReader {
       FieldReader in = frame.get().fields();
       switch (frame.get().kind()) {
         case WorkerInputWriter.SETUP -> {
-          TaskSetup setup = decodeSetup(in);
+          SharedAttemptData setup = decodeSetup(in);
           setups.put(setup.task(), setup);
         }
         case WorkerInputWriter.RESOURCES ->
@@ -101,8 +101,8 @@ public final class WorkerInputReader {
     return frames.next().orElseThrow(() -> new EOFException("the worker's input ends too soon"));
   }
 
-  private static TaskSetup decodeSetup(FieldReader in) {
-    return new TaskSetup(
+  private static SharedAttemptData decodeSetup(FieldReader in) {
+    return new SharedAttemptData(
         in.text(),
         in.values(),
         in.optional(FieldReader::number).map(Duration::ofMillis),
@@ -132,7 +132,7 @@ public final class WorkerInputReader {
             in.count()),
         in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE,
         in.hasMore() ? in.count() : 0,
-        in.hasMore() ? in.optional(ReplacedResult::read) : Optional.empty(),
+        in.hasMore() ? in.optional(ResultToOverwrite::read) : Optional.empty(),
         in.hasMore() ? in.list(FieldReader::digest) : List.of());
   }
 }

@@ -41,7 +41,7 @@ public final class WorkerInputWriter {
   }
 
   /** Writes a task's setup, which must reach the reader before the task's first attempt. */
-  public void write(TaskSetup setup) throws IOException {
+  public void write(SharedAttemptData setup) throws IOException {
     frames
         .begin(SETUP)
         .text(setup.task())
@@ -108,7 +108,7 @@ public final class WorkerInputWriter {
           .conditions()
           .writeTo(fields)
           .number(attempt.numberOffset())
-          .optional(attempt.replaced(), ReplacedResult::write)
+          .optional(attempt.replaced(), ResultToOverwrite::write)
           .list(attempt.formerKeys(), FieldWriter::digest);
     }
     frames.end();

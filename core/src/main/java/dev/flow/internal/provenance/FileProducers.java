@@ -41,7 +41,7 @@ final class FileProducers {
    *
    * @param calls the likeliest first
    */
-  record Match(StoredRun run, List<StoredCall> calls) {}
+  record Match(SucceededCallReader run, List<SucceededCallInfo> calls) {}
 
   /** How sure it is that a call made the file; the surest first. */
   private enum Evidence {
@@ -77,14 +77,14 @@ final class FileProducers {
 
   private Optional<Match> findIn(RunFolder folder) {
     try {
-      StoredRun run = new StoredRun(folder);
+      SucceededCallReader run = new SucceededCallReader(folder);
       DiskFileStamper stamper =
           new DiskFileStamper(host.stampRules(run.plan(), folder), digestCache);
       FileRef actual = stamp(file, stamper);
-      Map<Evidence, List<StoredCall>> found = new EnumMap<>(Evidence.class);
+      Map<Evidence, List<SucceededCallInfo>> found = new EnumMap<>(Evidence.class);
       for (Task task : run.plan().graph().tasks()) {
         PublishTargets targets = new PublishTargets(run.labelsOf(task));
-        for (StoredCall call : run.callsOf(task.name()).values()) {
+        for (SucceededCallInfo call : run.callsOf(task.name()).values()) {
           madeBy(call)
               .flatMap(made -> evidenceOf(made, actual, stamper, run.plan()).stream())
               .min(Comparator.naturalOrder())
@@ -101,7 +101,7 @@ final class FileProducers {
   }
 
   /** The files of a result, without those that the call only passes on. */
-  private static Stream<FileRef> madeBy(StoredCall call) {
+  private static Stream<FileRef> madeBy(SucceededCallInfo call) {
     if (call.resultFiles().isEmpty()) {
       return Stream.empty();
     }
@@ -150,7 +150,8 @@ final class FileProducers {
         .filter(member -> member.endsWith(FileOperations.name(file)) && Files.exists(member));
   }
 
-  private boolean isPublishedBy(StoredCall call, PublishTargets targets, StoredRun run) {
+  private boolean isPublishedBy(
+      SucceededCallInfo call, PublishTargets targets, SucceededCallReader run) {
     Path dir = PublishSettings.of(run.plan().settings(), run.folder().runDir()).dir();
     return file.startsWith(dir)
         && targets.of(call.labels(), call.index(), call.result().value()).stream()

@@ -26,17 +26,17 @@ import java.util.stream.Stream;
  * way.
  */
 public final class ProvenanceBuilder {
-  private final StoredRun run;
+  private final SucceededCallReader run;
   private final HostEnvironment host;
   private final ExecutionFinder finder;
-  private final Map<StoredRun, UpstreamCalls> upstreamCalls = new HashMap<>();
+  private final Map<SucceededCallReader, UpstreamCalls> upstreamCalls = new HashMap<>();
   // The first call that was met for each execution, since several runs may have it.
-  private final Map<List<Object>, StoredCall> representatives = new HashMap<>();
-  private final Map<RunFolder, StoredRun> runs = new HashMap<>();
+  private final Map<List<Object>, SucceededCallInfo> representatives = new HashMap<>();
+  private final Map<RunFolder, SucceededCallReader> runs = new HashMap<>();
 
-  private record Visit(StoredCall call, Instant usedAt) {}
+  private record Visit(SucceededCallInfo call, Instant usedAt) {}
 
-  private ProvenanceBuilder(StoredRun run, HostEnvironment host) {
+  private ProvenanceBuilder(SucceededCallReader run, HostEnvironment host) {
     this.run = run;
     this.host = host;
     this.finder = ExecutionFinder.around(run.folder(), host);
@@ -50,9 +50,9 @@ public final class ProvenanceBuilder {
    */
   public static ProvenanceGraph ofCalls(
       RunFolder folder, String task, Optional<List<Integer>> indices, HostEnvironment host) {
-    StoredRun run = new StoredRun(folder);
+    SucceededCallReader run = new SucceededCallReader(folder);
     Optional<Set<Integer>> wanted = indices.map(Set::copyOf);
-    List<StoredCall> calls =
+    List<SucceededCallInfo> calls =
         run.callsOf(task).values().stream()
             .filter(call -> wanted.map(all -> all.contains(call.index())).orElse(true))
             .toList();
@@ -73,26 +73,29 @@ public final class ProvenanceBuilder {
         .build(
             file.toString(),
             Optional.of(host.workingDir().resolve(file).normalize()),
-            match.calls().stream().skip(1).map(StoredCall::name).toList(),
+            match.calls().stream().skip(1).map(SucceededCallInfo::name).toList(),
             match.calls().subList(0, 1));
   }
 
   private ProvenanceGraph build(
-      String subject, Optional<Path> file, List<String> equalCalls, List<StoredCall> roots) {
+      String subject, Optional<Path> file, List<String> equalCalls, List<SucceededCallInfo> roots) {
     Map<String, ProvenanceGraph.Step> steps = new LinkedHashMap<>();
     Queue<Visit> toVisit = new ArrayDeque<>();
     roots.forEach(root -> toVisit.add(new Visit(root, Instant.MAX)));
     while (!toVisit.isEmpty()) {
       Visit visit = toVisit.remove();
-      StoredCall call = visit.call();
+      SucceededCallInfo call = visit.call();
       if (!steps.containsKey(call.id())) {
         Optional<Execution> execution = executionOf(visit);
-        List<StoredCall> upstream =
+        List<SucceededCallInfo> upstream =
             upstreamOf(asExecuted(call, execution)).map(this::representativeOf).toList();
         steps.put(
             call.id(),
             new ProvenanceGraph.Step(
-                call, execution, inputsOf(call), upstream.stream().map(StoredCall::id).toList()));
+                call,
+                execution,
+                inputsOf(call),
+                upstream.stream().map(SucceededCallInfo::id).toList()));
         Instant made =
             execution
                 .flatMap(Execution::success)
@@ -107,7 +110,7 @@ public final class ProvenanceBuilder {
         equalCalls,
         run.folder(),
         run.plan(),
-        roots.stream().map(StoredCall::id).toList(),
+        roots.stream().map(SucceededCallInfo::id).toList(),
         steps,
         new InputDigests(host.stampRules(run.plan(), run.folder())));
   }
@@ -117,7 +120,7 @@ public final class ProvenanceBuilder {
    * counts.
    */
   private Optional<Execution> executionOf(Visit visit) {
-    StoredCall call = visit.call();
+    SucceededCallInfo call = visit.call();
     String task = call.task().name();
     return call.result()
         .origin()
@@ -128,7 +131,7 @@ public final class ProvenanceBuilder {
   }
 
   /** A call that returned the result of a child has no attempt that succeeded. */
-  private Optional<Execution> lastAttemptOf(StoredCall call) {
+  private Optional<Execution> lastAttemptOf(SucceededCallInfo call) {
     try (RunReader reader = RunReader.open(call.run())) {
       return finder.ofCall(reader, call.run(), new CallId(call.task().name(), call.index()));
     }
@@ -138,7 +141,7 @@ public final class ProvenanceBuilder {
    * The call as the run that executed it has it. That run has its children, and the very calls that
    * it was made from, which may have run again since with the same results.
    */
-  private StoredCall asExecuted(StoredCall call, Optional<Execution> execution) {
+  private SucceededCallInfo asExecuted(SucceededCallInfo call, Optional<Execution> execution) {
     return execution
         .map(Execution::run)
         .filter(executor -> !executor.equals(call.run()) && executor.exists())
@@ -146,8 +149,8 @@ public final class ProvenanceBuilder {
         .orElse(call);
   }
 
-  private Stream<StoredCall> upstreamOf(StoredCall call) {
-    StoredRun own = runOf(call.run());
+  private Stream<SucceededCallInfo> upstreamOf(SucceededCallInfo call) {
+    SucceededCallReader own = runOf(call.run());
     return Stream.concat(
         upstreamCalls.computeIfAbsent(own, UpstreamCalls::new).of(call).stream(),
         call.task().calling().callees().isEmpty()
@@ -155,20 +158,20 @@ public final class ProvenanceBuilder {
             : own.childrenOf(new CallId(call.task().name(), call.index())).stream());
   }
 
-  private StoredCall representativeOf(StoredCall call) {
+  private SucceededCallInfo representativeOf(SucceededCallInfo call) {
     return representatives.computeIfAbsent(
         List.of(call.name(), call.result().executionId(), call.result().finished()), first -> call);
   }
 
-  private StoredRun runOf(RunFolder folder) {
-    return runs.computeIfAbsent(folder, StoredRun::new);
+  private SucceededCallReader runOf(RunFolder folder) {
+    return runs.computeIfAbsent(folder, SucceededCallReader::new);
   }
 
   /**
    * The files of flags and of {@code inputs}, and those that an upstream call has found rather than
    * made.
    */
-  private List<FileRef> inputsOf(StoredCall call) {
+  private List<FileRef> inputsOf(SucceededCallInfo call) {
     return Stream.concat(
             call.arguments().values().stream()
                 .flatMap(argument -> ValueTransforms.files(argument).stream()),
@@ -182,7 +185,7 @@ public final class ProvenanceBuilder {
         .toList();
   }
 
-  private static boolean isMadeInRunDir(FileRef file, StoredRun run) {
+  private static boolean isMadeInRunDir(FileRef file, SucceededCallReader run) {
     return !run.plan().workingDir().startsWith(run.folder().runDir())
         && Path.of(file.name()).startsWith(run.folder().runDir());
   }

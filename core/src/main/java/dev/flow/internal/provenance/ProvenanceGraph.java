@@ -38,7 +38,7 @@ public record ProvenanceGraph(
    * @param upstream the ids of the calls whose results it was given, and of its children
    */
   record Step(
-      StoredCall call,
+      SucceededCallInfo call,
       Optional<Execution> execution,
       List<FileRef> inputs,
       List<String> upstream) {}

@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
-import dev.flow.internal.model.RecordedCommand;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.RecordedCommand;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -45,7 +45,7 @@ public final class ProvenanceJson {
   }
 
   private static void addCall(ObjectNode json, ProvenanceGraph.Step step) {
-    StoredCall call = step.call();
+    SucceededCallInfo call = step.call();
     json.put("id", call.id())
         .put("name", call.name())
         .put("task", call.task().name())
@@ -56,7 +56,7 @@ public final class ProvenanceJson {
     call.arguments()
         .forEach((name, value) -> arguments.putRawValue(name, raw(ValueTransforms.plain(value))));
     call.arguments().entrySet().stream()
-        .filter(each -> StoredCall.isExcerpt(each.getValue()))
+        .filter(each -> SucceededCallInfo.isExcerpt(each.getValue()))
         .map(Map.Entry::getKey)
         .forEach(json.putArray("abridgedArguments")::add);
     json.putRawValue("result", raw(ValueTransforms.plain(call.result().value())));

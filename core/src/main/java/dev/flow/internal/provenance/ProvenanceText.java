@@ -3,8 +3,8 @@ package dev.flow.internal.provenance;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.model.RecordedCommand;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.RecordedCommand;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SourceVersions;
 import dev.flow.internal.text.Durations;
@@ -55,7 +55,7 @@ public final class ProvenanceText {
   }
 
   private String write() {
-    StoredCall root = graph.step(graph.roots().get(0)).call();
+    SucceededCallInfo root = graph.step(graph.roots().get(0)).call();
     line(
         "",
         "%s %s in run %s."
@@ -139,7 +139,7 @@ public final class ProvenanceText {
 
   private void addCalls(List<ProvenanceGraph.Step> alike, String lead, String indent) {
     ProvenanceGraph.Step step = alike.get(0);
-    StoredCall call = step.call();
+    SucceededCallInfo call = step.call();
     line(
         lead,
         call.name()
@@ -154,7 +154,7 @@ public final class ProvenanceText {
             .filter(
                 each ->
                     !ValueTransforms.hasFiles(each.getValue())
-                        && !StoredCall.isExcerpt(each.getValue()))
+                        && !SucceededCallInfo.isExcerpt(each.getValue()))
             .map(
                 each ->
                     each.getKey()

@@ -3,7 +3,7 @@ package dev.flow.internal.provenance;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
-import dev.flow.internal.model.RecordedCommand;
+import dev.flow.internal.model.software.RecordedCommand;
 import dev.flow.internal.process.ShellQuoting;
 import java.util.List;
 

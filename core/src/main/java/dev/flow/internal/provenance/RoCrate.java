@@ -7,7 +7,7 @@ import static java.util.stream.Collectors.joining;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.flow.FlowException;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.RecordSerializer;
@@ -182,7 +182,7 @@ public final class RoCrate {
   }
 
   private void addCall(ProvenanceGraph.Step step) {
-    StoredCall call = step.call();
+    SucceededCallInfo call = step.call();
     ObjectNode action = action(call.id(), call.name(), step.execution().stream().toList());
     List<SoftwareItem> software = step.execution().map(Execution::software).orElse(List.of());
     String tool =
@@ -214,7 +214,7 @@ public final class RoCrate {
     addResult(action, call);
   }
 
-  private void addResult(ObjectNode action, StoredCall call) {
+  private void addResult(ObjectNode action, SucceededCallInfo call) {
     call.resultFiles().forEach(file -> link(action, "result", addFile(file)));
     if (call.resultFiles().isEmpty()) {
       link(action, "result", addValue("result/" + call.id(), call.name(), call.result().value()));

@@ -22,15 +22,15 @@ import java.util.stream.Stream;
  * from the arguments: by their files, or else by their values and labels.
  */
 final class UpstreamCalls {
-  private final StoredRun run;
-  private final Map<String, Map<Object, List<StoredCall>>> indexes = new HashMap<>();
+  private final SucceededCallReader run;
+  private final Map<String, Map<Object, List<SucceededCallInfo>>> indexes = new HashMap<>();
 
-  UpstreamCalls(StoredRun run) {
+  UpstreamCalls(SucceededCallReader run) {
     this.run = run;
   }
 
-  List<StoredCall> of(StoredCall call) {
-    Map<String, StoredCall> found = new LinkedHashMap<>();
+  List<SucceededCallInfo> of(SucceededCallInfo call) {
+    Map<String, SucceededCallInfo> found = new LinkedHashMap<>();
     for (Input input : call.task().inputs()) {
       if (input instanceof Input.FromTasks wired) {
         suppliersOf(call, wired).forEach(supplier -> found.putIfAbsent(supplier.id(), supplier));
@@ -46,7 +46,7 @@ final class UpstreamCalls {
     return List.copyOf(found.values());
   }
 
-  private List<StoredCall> suppliersOf(StoredCall call, Input.FromTasks input) {
+  private List<SucceededCallInfo> suppliersOf(SucceededCallInfo call, Input.FromTasks input) {
     Value argument = call.arguments().getOrDefault(input.parameter(), Value.NULL);
     Selector filter = run.labelsOf(call.task()).of(input).filter();
     if (!input.isFanned() && filter.isAll()) {
@@ -55,11 +55,11 @@ final class UpstreamCalls {
         && (argument.equals(Value.NULL) || argument.equals(Value.listOf(List.of())))) {
       return List.of();
     }
-    List<StoredCall> matches = new ArrayList<>();
-    for (List<StoredCall> equal : callsWithPartsOf(argument, input)) {
-      List<StoredCall> fitting =
+    List<SucceededCallInfo> matches = new ArrayList<>();
+    for (List<SucceededCallInfo> equal : callsWithPartsOf(argument, input)) {
+      List<SucceededCallInfo> fitting =
           equal.stream().filter(candidate -> labelsFit(call, input, candidate)).toList();
-      List<StoredCall> atSameIndex =
+      List<SucceededCallInfo> atSameIndex =
           fitting.stream()
               .filter(
                   candidate ->
@@ -74,7 +74,7 @@ final class UpstreamCalls {
   }
 
   /** For each file or element of an argument, the calls that returned it. */
-  private List<List<StoredCall>> callsWithPartsOf(Value argument, Input.FromTasks input) {
+  private List<List<SucceededCallInfo>> callsWithPartsOf(Value argument, Input.FromTasks input) {
     List<FileRef> files = ValueTransforms.files(argument);
     List<List<?>> ways =
         List.of(
@@ -100,7 +100,7 @@ final class UpstreamCalls {
         .orElse(List.of());
   }
 
-  private List<StoredCall> callsWith(Object part, Input.FromTasks input) {
+  private List<SucceededCallInfo> callsWith(Object part, Input.FromTasks input) {
     return input.sources().stream()
         .flatMap(
             source ->
@@ -112,9 +112,9 @@ final class UpstreamCalls {
   }
 
   /** A task's calls by their results, and by the items and the files in those. */
-  private Map<Object, List<StoredCall>> indexOf(String task) {
-    Map<Object, List<StoredCall>> index = new HashMap<>();
-    for (StoredCall call : run.callsOf(task).values()) {
+  private Map<Object, List<SucceededCallInfo>> indexOf(String task) {
+    Map<Object, List<SucceededCallInfo>> index = new HashMap<>();
+    for (SucceededCallInfo call : run.callsOf(task).values()) {
       Value result = call.result().value();
       Set<Object> parts = new HashSet<>(result.isList() ? result.elements() : List.of());
       parts.add(result);
@@ -127,12 +127,13 @@ final class UpstreamCalls {
     return index;
   }
 
-  private Stream<StoredCall> candidatesOf(Input.FromTasks input) {
+  private Stream<SucceededCallInfo> candidatesOf(Input.FromTasks input) {
     return input.sources().stream().flatMap(source -> run.callsOf(source.task()).values().stream());
   }
 
   /** Whether no label speaks against a candidate. It may lack those that only its result has. */
-  private boolean labelsFit(StoredCall call, Input.FromTasks input, StoredCall candidate) {
+  private boolean labelsFit(
+      SucceededCallInfo call, Input.FromTasks input, SucceededCallInfo candidate) {
     Optional<Attribute.JoinBy> join = call.task().attribute(Attribute.JoinBy.class, input);
     List<String> theirs =
         join.map(Attribute.JoinBy::elementLabels)

@@ -7,8 +7,8 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.IndexedResult;
-import dev.flow.internal.model.SoftwareUse;
 import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
 import dev.flow.internal.software.HostSoftwareCheck;
@@ -179,14 +179,19 @@ final class ChangedSoftwareNotice {
   }
 
   private static String describe(String name, Cost cost) {
-    long seconds = cost.coreTime().toSeconds();
-    String time =
-        seconds >= 7200
-            ? seconds / 3600 + " core-hours"
-            : seconds >= 120
-                ? seconds / 60 + " core-minutes"
-                : seconds >= 2 ? seconds + " core-seconds" : "under 2 core-seconds";
     return "%s changed: %d %s, which took %s."
-        .formatted(name, cost.calls(), cost.calls() == 1 ? "call" : "calls", time);
+        .formatted(
+            name, cost.calls(), cost.calls() == 1 ? "call" : "calls", describe(cost.coreTime()));
+  }
+
+  private static String describe(Duration coreTime) {
+    if (coreTime.toHours() >= 2) {
+      return coreTime.toHours() + " core-hours";
+    } else if (coreTime.toMinutes() >= 2) {
+      return coreTime.toMinutes() + " core-minutes";
+    }
+    return coreTime.toSeconds() >= 2
+        ? coreTime.toSeconds() + " core-seconds"
+        : "under 2 core-seconds";
   }
 }

@@ -10,7 +10,7 @@ import dev.flow.internal.engine.Dispatcher;
 import dev.flow.internal.engine.DispatcherContext;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.graph.TaskVariants;
-import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -37,7 +37,7 @@ public final class DispatcherSession {
   private final HostEnvironment host;
   private final DispatcherTimeLimit timeLimit;
   private final RunDatabase database;
-  private final DispatcherStart start;
+  private final DispatcherStartReason start;
   private final BlockingQueue<List<Report>> reports = new LinkedBlockingQueue<>();
   private final RunExecutors executors;
   private final ManifestCache manifest;
@@ -164,8 +164,8 @@ public final class DispatcherSession {
     try (PreviousRunHistory previous =
         new PreviousRunHistory(
             isRetry() ? Optional.empty() : manifest.previousRun(plan.graph().name()))) {
-      RunFileServices files =
-          RunFileServices.forRun(
+      FileHandlingFactory files =
+          FileHandlingFactory.forRun(
               folder, plan, new DiskFileStamper(host.stampRules(plan, folder), manifest));
       Dispatcher dispatcher =
           new Dispatcher(
@@ -188,7 +188,7 @@ public final class DispatcherSession {
   }
 
   private DispatcherContext context(
-      PreviousRunHistory previous, OverwrittenResults overwrites, RunFileServices files) {
+      PreviousRunHistory previous, OverwrittenResults overwrites, FileHandlingFactory files) {
     TaskCache.Sources sources =
         new TaskCache.Sources(
             database,
@@ -214,7 +214,7 @@ public final class DispatcherSession {
         dispatcher.state() == RunState.SUCCEEDED
             && !start.isTakeover()
             && !dispatcher.hasUnclaimedResults(),
-        start.kind() != DispatcherStart.Kind.SUBMIT
+        start.kind() != DispatcherStartReason.Kind.SUBMIT
             || dispatcher.hasWrittenSharedFiles()
             || plan.graph().tasks().stream().anyMatch(TaskVariants::takesRunDir));
   }

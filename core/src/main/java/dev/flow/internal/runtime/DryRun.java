@@ -82,8 +82,8 @@ public record DryRun(List<TaskOutlook> tasks, List<String> commands) {
                         DryRun::isInterrupted)
                     .flatMap(Function.identity()))) {
       database.begin(plan, Instant.now());
-      RunFileServices files =
-          RunFileServices.forDryRun(
+      FileHandlingFactory files =
+          FileHandlingFactory.forDryRun(
               folder, plan, new DiskFileStamper(host.stampRules(plan, folder), manifest));
       OverwrittenResults overwrites =
           manifest

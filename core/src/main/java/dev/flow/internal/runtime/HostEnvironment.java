@@ -4,7 +4,7 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.files.DiskFileStamper;
-import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.SettingKeys;
@@ -75,7 +75,7 @@ public record HostEnvironment(
       Plan plan,
       RunFolder folder,
       int epoch,
-      DispatcherStart start,
+      DispatcherStartReason start,
       Consumer<List<Report>> reports) {
     WorkerConfig config =
         new WorkerConfig(

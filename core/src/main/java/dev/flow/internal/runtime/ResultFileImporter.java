@@ -12,7 +12,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.db.ImportProgressTable;
+import dev.flow.internal.store.db.ImportAndWritesTable;
 import dev.flow.internal.store.db.Manifest;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunDirWrites;
@@ -59,16 +59,16 @@ final class ResultFileImporter {
 
   /** Returns the runs in a run directory whose result files may hold more than the manifest has. */
   static List<RunFolder> findRunsToImport(Path runDir, Manifest manifest) {
-    Map<RunId, ImportProgressTable.ImportProgress> progressByRun =
+    Map<RunId, ImportAndWritesTable.ImportProgress> progressByRun =
         manifest.importProgress().progressIn(runDir);
     return RunFolder.in(runDir).stream()
         // Another user's run may be unreadable.
         .filter(run -> Files.isReadable(run.results()))
         .filter(
             run -> {
-              ImportProgressTable.ImportProgress progress =
+              ImportAndWritesTable.ImportProgress progress =
                   progressByRun.getOrDefault(
-                      run.id(), new ImportProgressTable.ImportProgress(0, false));
+                      run.id(), new ImportAndWritesTable.ImportProgress(0, false));
               return !progress.hasEnded() && progress.bytes() != resultFileBytes(run);
             })
         .toList();
@@ -90,7 +90,7 @@ final class ResultFileImporter {
       } else {
         saveProgress(
             folder,
-            new ImportProgressTable.ImportProgress(resultFileBytes(folder), hasEnded),
+            new ImportAndWritesTable.ImportProgress(resultFileBytes(folder), hasEnded),
             Optional.empty());
       }
     } catch (FlowException e) {
@@ -120,7 +120,7 @@ final class ResultFileImporter {
             List.of(new ProjectMove.Folder(run.plan().runDir(), folder.runDir())), run.updated());
     saveProgress(
         folder,
-        new ImportProgressTable.ImportProgress(bytes, run.state() != RunState.RUNNING),
+        new ImportAndWritesTable.ImportProgress(bytes, run.state() != RunState.RUNNING),
         RunDirWrites.readFrom(folder).map(writes -> writes.withFileNames(move::forward)));
   }
 
@@ -151,7 +151,7 @@ final class ResultFileImporter {
     }
     saveProgress(
         folder,
-        new ImportProgressTable.ImportProgress(bytes, hasEnded),
+        new ImportAndWritesTable.ImportProgress(bytes, hasEnded),
         Optional.of(writes).filter(any -> !writes.isEmpty()));
   }
 
@@ -213,7 +213,7 @@ final class ResultFileImporter {
 
   private void saveProgress(
       RunFolder folder,
-      ImportProgressTable.ImportProgress progress,
+      ImportAndWritesTable.ImportProgress progress,
       Optional<RunDirWrites> writes) {
     manifest.write(() -> manifest.importProgress().save(folder, progress, writes));
   }

@@ -2,9 +2,9 @@ package dev.flow.internal.runtime;
 
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.OverwrittenResults;
-import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.db.ImportProgressTable;
+import dev.flow.internal.store.db.ImportAndWritesTable;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
@@ -44,8 +44,8 @@ final class RunDirManifestSync {
    * Imports the result files that dead dispatchers left, including this run's own, and works out
    * which results have been overwritten. Call before the first cache lookup.
    */
-  OverwrittenResults open(DispatcherStart start, BooleanSupplier stopWaiting) {
-    if (start.kind() == DispatcherStart.Kind.RETRY) {
+  OverwrittenResults open(DispatcherStartReason start, BooleanSupplier stopWaiting) {
+    if (start.kind() == DispatcherStartReason.Kind.RETRY) {
       manifest.write(
           open -> {
             open.write(() -> open.importProgress().markNotEnded(folder));
@@ -96,8 +96,8 @@ final class RunDirManifestSync {
   void close(
       RunDatabase database, boolean hasEnded, ImportHints hints, BooleanSupplier stopWaiting) {
     if (hints.hasPublishedAll() && !hints.mayHaveWritten() && !manifest.hasDroppedResults()) {
-      ImportProgressTable.ImportProgress progress =
-          new ImportProgressTable.ImportProgress(
+      ImportAndWritesTable.ImportProgress progress =
+          new ImportAndWritesTable.ImportProgress(
               ResultFileImporter.resultFileBytes(folder), hasEnded);
       manifest.bufferWrite(open -> open.importProgress().save(folder, progress, Optional.empty()));
       manifest.flush(stopWaiting);

@@ -14,7 +14,7 @@ import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.protocol.Attempt;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.Resources;
@@ -209,7 +209,7 @@ public final class RunExecutors {
                 Collectors.groupingBy(Attempt::resources, LinkedHashMap::new, Collectors.toList()));
     byResources.forEach(
         (resources, group) -> {
-          TaskSetup setup = group.get(0).setup();
+          SharedAttemptData setup = group.get(0).setup();
           scheduler
               .unavailableReason()
               .or(

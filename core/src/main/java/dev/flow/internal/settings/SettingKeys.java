@@ -86,27 +86,27 @@ public final class SettingKeys {
           .withType(SettingType.PATH)
           .withDescription("the folder that holds the scheduler's commands")
           .defaultDescription("found on `PATH`");
-  public static final SettingTable COMMANDS =
-      new SettingTable(
+  public static final SettingKeyFamily COMMANDS =
+      new SettingKeyFamily(
           "executor.commands",
           Pattern.compile(
               "sbatch|squeue|scancel|scontrol|sacct|sinfo|srun|qsub|qstat|qdel|qacct|qconf|qselect|bsub|bjobs|bkill|bparams|flux"),
           "Name one of the scheduler's commands, such as sbatch.",
           SettingType.PROGRAM,
           "the path of the scheduler command NAME, such as `sbatch`");
-  public static final SettingTable SUBMIT_OPTIONS =
-      SettingTable.ofFlags(
+  public static final SettingKeyFamily SUBMIT_OPTIONS =
+      SettingKeyFamily.ofFlags(
           "executor.submit_options",
           "an extra flag NAME, without its dashes, for the scheduler's submit command; applies to every job");
   static final SettingKey<String> INTERRUPTIBLE_QUEUE =
       SettingKey.text("executor.interruptible_queue")
           .withDescription("the queue or partition for `interruptible` tasks");
-  static final SettingTable INTERRUPTIBLE_OPTIONS =
-      SettingTable.ofFlags(
+  static final SettingKeyFamily INTERRUPTIBLE_OPTIONS =
+      SettingKeyFamily.ofFlags(
           "executor.interruptible_options",
           "an extra flag NAME, without its dashes, for the scheduler's submit command; applies to the jobs of `interruptible` tasks");
-  public static final SettingKey<MemoryRequest> MEM_REQUEST =
-      SettingKey.choice("executor.mem_request", MemoryRequest.class)
+  public static final SettingKey<MemoryRequestStyle> MEM_REQUEST =
+      SettingKey.choice("executor.mem_request", MemoryRequestStyle.class)
           .withDescription(
               "how Flow requests `mem` from the scheduler: `total`, `per-cpu` or `none`")
           .defaultDescription("depends on the scheduler");
@@ -306,7 +306,8 @@ public final class SettingKeys {
           .flatMap(List::stream)
           .toList();
 
-  static final List<SettingTable> TABLES = List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
+  static final List<SettingKeyFamily> TABLES =
+      List.of(COMMANDS, SUBMIT_OPTIONS, INTERRUPTIBLE_OPTIONS);
 
   private SettingKeys() {}
 

@@ -56,7 +56,7 @@ public record Settings(Map<String, String> texts) {
     return find(key).orElseThrow();
   }
 
-  public Map<String, String> get(SettingTable table) {
+  public Map<String, String> get(SettingKeyFamily table) {
     return table.entriesIn(texts);
   }
 

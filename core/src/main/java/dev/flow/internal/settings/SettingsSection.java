@@ -9,7 +9,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The keys that may be set under one prefix, such as {@code dispatch.} or {@code tasks.align.}. */
-public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<SettingTable> tables) {
+public record SettingsSection(
+    String prefix, List<SettingKey<?>> keys, List<SettingKeyFamily> tables) {
   public static final SettingsSection RUN =
       new SettingsSection("", SettingKeys.ALL, SettingKeys.TABLES);
   public static final SettingsSection DEFAULTS =
@@ -17,9 +18,9 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
   public static final SettingsSection DISPATCH =
       new SettingsSection(
           DispatchOptions.PREFIX, DispatchOptions.KEYS, List.of(TaskOptions.OPTIONS));
-  static final SettingsSection ANY_POOL = ofPool(SettingTable.ANY_NAME);
+  static final SettingsSection ANY_POOL = ofPool(SettingKeyFamily.ANY_NAME);
 
-  private static final SettingsSection ANY_SINK = ofSink(SettingTable.ANY_NAME);
+  private static final SettingsSection ANY_SINK = ofSink(SettingKeyFamily.ANY_NAME);
 
   /** One section of each kind, as the manual lists them. */
   public static final List<SettingsSection> DOCUMENTED =
@@ -50,7 +51,7 @@ public record SettingsSection(String prefix, List<SettingKey<?>> keys, List<Sett
   /** This section's keys, plus a placeholder key such as {@code env.NAME} for each table. */
   public List<SettingKey<?>> entries() {
     return Stream.<SettingKey<?>>concat(
-            keys.stream(), tables.stream().map(table -> table.key(SettingTable.ANY_NAME)))
+            keys.stream(), tables.stream().map(table -> table.key(SettingKeyFamily.ANY_NAME)))
         .toList();
   }
 

@@ -77,11 +77,11 @@ public record TaskOptions(
           .withDescription(
               "whether jobs may run where they can be pre-empted, using `executor.interruptible_queue` and `executor.interruptible_options`")
           .defaultText("false");
-  public static final SettingTable OPTIONS =
-      SettingTable.ofFlags(
+  public static final SettingKeyFamily OPTIONS =
+      SettingKeyFamily.ofFlags(
           "options", "an extra flag NAME, without its dashes, for the scheduler's submit command");
-  public static final SettingTable ENV =
-      SettingTable.ofVariables(
+  public static final SettingKeyFamily ENV =
+      SettingKeyFamily.ofVariables(
           "env",
           "the environment variable NAME for workers: a value, `secret:variable:NAME` or `secret:file:PATH`");
   public static final SettingKey<String> CONTAINER =
@@ -189,7 +189,7 @@ public record TaskOptions(
           RETRIES,
           BACKOFF,
           GROW);
-  static final List<SettingTable> TABLES = List.of(OPTIONS, ENV);
+  static final List<SettingKeyFamily> TABLES = List.of(OPTIONS, ENV);
   static final List<SettingKey<?>> GANG_KEYS = List.of(NODES, PER_NODE, RESTARTS);
 
   /** Parses the options from their texts, keyed by option name. */

@@ -2,7 +2,7 @@ package dev.flow.internal.software;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.SecretReference;

@@ -2,9 +2,9 @@ package dev.flow.internal.software;
 
 import dev.flow.internal.files.FileDigestCache;
 import dev.flow.internal.files.FileDigests;
-import dev.flow.internal.model.SoftwareItem;
-import dev.flow.internal.model.SoftwareRecord;
-import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.model.software.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareRecord;
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
@@ -87,7 +87,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
               document ->
                   programChanges(
                       read(document),
-                      file -> !new ProgramFile(file).isReplacedSince(started, false)))
+                      file -> !new ProgramReplacementCheck(file).isReplacedSince(started, false)))
           .filter(change -> change.before().filter(ProgramRecorder::wasStable).isPresent())
           .forEach(change -> records.save(change.toHostView(id)));
       verdicts.remove(id);

@@ -1,7 +1,7 @@
 package dev.flow.internal.software;
 
 import dev.flow.internal.files.FileDigests;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.store.FileOperations;
 import java.nio.file.Path;
 import java.util.List;

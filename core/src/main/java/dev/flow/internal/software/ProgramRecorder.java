@@ -2,9 +2,9 @@ package dev.flow.internal.software;
 
 import dev.flow.internal.files.FileDigestCache;
 import dev.flow.internal.files.FileDigests;
-import dev.flow.internal.model.SoftwareItem;
-import dev.flow.internal.model.SoftwareRecord;
-import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.model.software.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareRecord;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SoftwareFolder;
@@ -50,7 +50,8 @@ public final class ProgramRecorder {
       ProgramTrace.Started program, TaskSoftware software, Command command) {
     Path file = program.file().normalize();
     boolean isReplaced =
-        new ProgramFile(file).isReplacedSince(command.start(), command.text().contains("chmod"));
+        new ProgramReplacementCheck(file)
+            .isReplacedSince(command.start(), command.text().contains("chmod"));
     if (RunFolder.isWorkFile(file)
         || (!program.isFromPath() && isMadeByAttempt(file, isReplaced, command))) {
       return Optional.empty();
@@ -103,7 +104,7 @@ public final class ProgramRecorder {
    * writes it.
    */
   private boolean isMadeByAttempt(Path file, boolean isReplaced, Command command) {
-    if (!new ProgramFile(file).isReplacedSince(command.attemptStart(), true)) {
+    if (!new ProgramReplacementCheck(file).isReplacedSince(command.attemptStart(), true)) {
       return false;
     } else if (file.startsWith(workingDir)
         && (workingDir.startsWith(run.runDir()) || !file.startsWith(run.runDir()))) {

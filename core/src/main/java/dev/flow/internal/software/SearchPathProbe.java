@@ -1,7 +1,7 @@
 package dev.flow.internal.software;
 
+import dev.flow.internal.process.OptionalProgramQuery;
 import dev.flow.internal.process.ProcessBuilders;
-import dev.flow.internal.process.ProgramOutput;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.text.DebugLog;
@@ -46,7 +46,7 @@ final class SearchPathProbe {
                 List.of(SearchPath.bash(), "-c", script + "printf %s \"$PATH\""), environment)
             .directory(plan.workingDir().toFile());
     bash.environment().put(MARKER_VARIABLE, "1");
-    Optional<String> path = ProgramOutput.of(bash, TIMEOUT);
+    Optional<String> path = OptionalProgramQuery.of(bash, TIMEOUT);
     DebugLog.log(
         "the PATH after a task's setup on this host: %s",
         path.orElse("unknown, since the setup fails"));

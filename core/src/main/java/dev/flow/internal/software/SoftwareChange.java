@@ -1,6 +1,6 @@
 package dev.flow.internal.software;
 
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.RecordSerializer;
 import dev.flow.internal.value.Value;

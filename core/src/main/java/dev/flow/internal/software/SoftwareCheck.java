@@ -1,6 +1,6 @@
 package dev.flow.internal.software;
 
-import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.model.software.SoftwareUse;
 import java.time.Instant;
 import java.util.List;
 

@@ -3,8 +3,8 @@ package dev.flow.internal.software;
 import dev.flow.FlowException;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigests;
-import dev.flow.internal.model.SoftwareItem;
-import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.model.software.SoftwareItem;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.settings.CondaRequest;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.software.conda.CondaEnvironments;
@@ -71,7 +71,7 @@ public final class SoftwarePlanner {
       images
           .computeIfAbsent(
               options.container().get().image(),
-              image -> ContainerImages.describe(image, plan.workingDir(), digests))
+              image -> LocalImageDescriber.describe(image, plan.workingDir(), digests))
           .ifPresent(items::add);
     }
     if (options.conda().isEmpty()) {

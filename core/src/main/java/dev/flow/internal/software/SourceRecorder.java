@@ -2,8 +2,8 @@ package dev.flow.internal.software;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.flow.internal.process.OptionalProgramQuery;
 import dev.flow.internal.process.ProcessBuilders;
-import dev.flow.internal.process.ProgramOutput;
 import dev.flow.internal.store.code.CodeSnapshot;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SourceVersions;
@@ -82,7 +82,7 @@ public final class SourceRecorder {
             "--no-ahead-behind",
             "--",
             ".");
-    return ProgramOutput.of(
+    return OptionalProgramQuery.of(
         ProcessBuilders.builder(command, environment).directory(folder.toFile()), GIT_TIMEOUT);
   }
 }

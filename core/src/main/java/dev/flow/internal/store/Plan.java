@@ -1,6 +1,6 @@
 package dev.flow.internal.store;
 
-import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.code.ClassPaths;

@@ -12,10 +12,10 @@ import dev.flow.Metric;
 import dev.flow.Pending;
 import dev.flow.Question;
 import dev.flow.internal.model.Continuation;
-import dev.flow.internal.model.SoftwareItem;
-import dev.flow.internal.model.SoftwareUse;
-import dev.flow.internal.model.TaskSoftware;
 import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.software.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.worker.children.AttemptChildren;
@@ -141,7 +141,7 @@ final class AttemptContext implements Context {
   @Override
   public synchronized Path workDir() {
     if (workDir == null) {
-      workDir = new WorkFolders(attempt, workerContext).workDir();
+      workDir = new AttemptFolderCreator(attempt, workerContext).workDir();
     }
     return workDir;
   }
@@ -165,7 +165,7 @@ final class AttemptContext implements Context {
 
   @Override
   public Path checkpointDir() {
-    return new WorkFolders(attempt, workerContext).checkpointDir();
+    return new AttemptFolderCreator(attempt, workerContext).checkpointDir();
   }
 
   @Override

@@ -1,7 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.ShellException;
-import dev.flow.internal.files.CallFileWatcher;
+import dev.flow.internal.files.CallFileChangeCheck;
 import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseScope;
@@ -9,7 +9,7 @@ import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.protocol.MillisClock;
 import dev.flow.internal.protocol.SecretValues;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.store.FileOperations;
@@ -130,7 +130,7 @@ public final class AttemptRunner {
   }
 
   private PreparedTask prepare(Attempt attempt) {
-    TaskSetup setup = attempt.setup();
+    SharedAttemptData setup = attempt.setup();
     PreparedTask task = tasks.get(setup.task());
     if (task == null) {
       SecretValues.of(attempt.resources()).requirePresent();
@@ -155,8 +155,8 @@ public final class AttemptRunner {
       throws Throwable {
 
     try (AttemptWatchdog watchdog = new AttemptWatchdog(attempt, reporter, timer)) {
-      CallFileWatcher files =
-          new CallFileWatcher(
+      CallFileChangeCheck files =
+          new CallFileChangeCheck(
               workerContext.stamper(), attempt.id().task(), arguments.filesToWatch(attempt));
       Optional<GangSize> gangToLead =
           rankPosition.gang().isPresent() ? Optional.empty() : attempt.resources().gang();

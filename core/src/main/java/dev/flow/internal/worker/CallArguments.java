@@ -1,7 +1,7 @@
 package dev.flow.internal.worker;
 
 import dev.flow.internal.protocol.Attempt;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueReader;
@@ -36,7 +36,7 @@ public final class CallArguments {
   // By parameter position. Soft references, so that another task's calls can reclaim the memory.
   private final Map<Integer, SoftReference<ValueCopier>> copiers = new HashMap<>();
 
-  CallArguments(Task task, TaskSetup setup) {
+  CallArguments(Task task, SharedAttemptData setup) {
     this.task = task;
     this.shared = setup.sharedArguments();
     // An array task that is run on its own gets every argument as a shared one, like a job.

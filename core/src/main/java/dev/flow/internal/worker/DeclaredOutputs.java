@@ -21,12 +21,12 @@ final class DeclaredOutputs {
 
   /** Throws if an output is missing. A rank of a gang leaves that decision to its leader. */
   synchronized void requireWritten() {
-    List<Path> missing = paths.isEmpty() ? List.of() : MissingOutputs.among(paths);
+    List<Path> missing = paths.isEmpty() ? List.of() : DeclaredOutputCheck.among(paths);
     if (missing.isEmpty()) {
       return;
     }
     if (workerContext.rankPosition().gang().isEmpty()) {
-      throw MissingOutputs.failure(missing);
+      throw DeclaredOutputCheck.failure(missing);
     }
     GangOutputs.leaveToLeader(workerContext.folder(), workerContext.rankPosition(), missing);
   }

@@ -3,7 +3,7 @@ package dev.flow.internal.worker;
 import dev.flow.Call;
 import dev.flow.Cause;
 import dev.flow.Pending;
-import dev.flow.internal.files.CallFileWatcher;
+import dev.flow.internal.files.CallFileChangeCheck;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.FileProblemsAndWrites;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** Converts the value that a task returned into the attempt's outcome. */
 record ReturnValueHandler(
     Attempt attempt, Task task, AttemptContext context, WorkerContext workerContext) {
-  AttemptOutcome toOutcome(@Nullable Object result, ValueType<?> type, CallFileWatcher files) {
+  AttemptOutcome toOutcome(@Nullable Object result, ValueType<?> type, CallFileChangeCheck files) {
     Optional<Continuation> suspension = context.close();
     if (suspension.isPresent()) {
       return deferred(suspension.get());

@@ -1,9 +1,9 @@
 package dev.flow.internal.engine;
 
+import dev.flow.internal.files.FileCheckOutcome;
 import dev.flow.internal.files.FileStamper;
 import dev.flow.internal.files.ProjectMove;
 import dev.flow.internal.files.ResultFiles;
-import dev.flow.internal.files.Verification;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
@@ -80,10 +80,10 @@ final class SimulatedFiles implements FileStamper, ResultFiles {
   }
 
   @Override
-  public Verification verify(AttemptOutcome.Succeeded result, boolean checksContent) {
+  public FileCheckOutcome verify(AttemptOutcome.Succeeded result, boolean checksContent) {
     Value value = result.value();
     return firstChange(SimulatedWorkFiles.withoutFiles(value))
-        .<Verification>map(Verification.Rejected::new)
+        .<FileCheckOutcome>map(FileCheckOutcome.Rejected::new)
         .orElseGet(() -> work.verify(value));
   }
 

@@ -8,8 +8,8 @@ import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.engine.children.ExternalChildren;
+import dev.flow.internal.engine.files.CleanerAndPublisher;
 import dev.flow.internal.engine.files.FileJob;
-import dev.flow.internal.engine.files.FileServices;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
@@ -139,7 +139,7 @@ final class SimulatedRun implements AutoCloseable {
                 new SplittableRandom(1),
                 getClass().getClassLoader(),
                 ExternalChildren.NONE,
-                new FileServices(
+                new CleanerAndPublisher(
                     Optional.of(files.work::free),
                     (target, isFreed, progress) -> Assertions.fail("no task publishes"))),
             maxActiveCalls);

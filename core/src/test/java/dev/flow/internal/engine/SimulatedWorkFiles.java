@@ -1,7 +1,7 @@
 package dev.flow.internal.engine;
 
+import dev.flow.internal.files.FileCheckOutcome;
 import dev.flow.internal.files.FreeableFiles;
-import dev.flow.internal.files.Verification;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -78,8 +78,8 @@ final class SimulatedWorkFiles {
         .toList();
   }
 
-  Verification verify(Value result) {
-    return new Verification.Usable(
+  FileCheckOutcome verify(Value result) {
+    return new FileCheckOutcome.Usable(
         result,
         filesIn(List.of(result)).stream().filter(freed::contains).distinct().toList(),
         false);

@@ -56,7 +56,7 @@ class DiskFileStamperTest {
   @Test
   void aFileThatACallWritesAtOnceCountsAsWrittenAlthoughItsTimeLagsTheClock() throws IOException {
     for (int call = 0; call < 50; call++) {
-      CallFileWatcher watcher = new CallFileWatcher(stamper, "task", List.of());
+      CallFileChangeCheck watcher = new CallFileChangeCheck(stamper, "task", List.of());
       Path file = Files.writeString(dir.resolve("out" + call), "");
 
       assertThat(watcher.observeAfterCall(stamper.stamp(valueOf(file))).written()).hasSize(1);
@@ -116,10 +116,11 @@ class DiskFileStamperTest {
     write("index/s10.1.bt2", "another's");
     write("index/s1.sorted.bam", "a later task's");
     assertThat(stamper.verifyResult(prefix, List.of()))
-        .isEqualTo(new Verification.Usable(prefix, List.of(), false));
+        .isEqualTo(new FileCheckOutcome.Usable(prefix, List.of(), false));
 
     write("index/s1.1.bt2", "two");
-    assertThat(stamper.verifyResult(prefix, List.of())).isInstanceOf(Verification.Rejected.class);
+    assertThat(stamper.verifyResult(prefix, List.of()))
+        .isInstanceOf(FileCheckOutcome.Rejected.class);
   }
 
   @Test
@@ -153,7 +154,7 @@ class DiskFileStamperTest {
 
     for (Path path : List.of(dir.resolve("missing"), link)) {
       assertThat(stamper.verifyResult(stamper.stampResult(valueOf(path)), List.of()))
-          .isEqualTo(new Verification.Rejected("output missing: " + path, true));
+          .isEqualTo(new FileCheckOutcome.Rejected("output missing: " + path, true));
     }
   }
 
@@ -197,8 +198,9 @@ class DiskFileStamperTest {
   void aCallFileWatcherSeesAFileThatWasChangedAndChangedBack() throws IOException {
     Path file = write("a", "one");
     awaitDigestCached(file);
-    CallFileWatcher call =
-        new CallFileWatcher(stamper, "task", ValueTransforms.files(stamper.stamp(valueOf(file))));
+    CallFileChangeCheck call =
+        new CallFileChangeCheck(
+            stamper, "task", ValueTransforms.files(stamper.stamp(valueOf(file))));
     assertThat(call.observeAfterCall(Value.NULL).problem()).isEmpty();
 
     write("a", "two");

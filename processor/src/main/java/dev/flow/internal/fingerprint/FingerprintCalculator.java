@@ -17,7 +17,7 @@ import javax.tools.Diagnostic;
 public final class FingerprintCalculator {
   private final ProcessingEnvironment environment;
   private final ParsedSources sources;
-  private final Map<TypeElement, Optional<WorkflowSource>> workflows = new HashMap<>();
+  private final Map<TypeElement, Optional<WorkflowMemberIndex>> workflows = new HashMap<>();
 
   /** Creates a calculator for one processing round, given the first round's top-level classes. */
   public FingerprintCalculator(ProcessingEnvironment environment, List<TypeElement> rootClasses) {
@@ -64,9 +64,9 @@ public final class FingerprintCalculator {
         .map(workflow -> new ReachableCode(workflow, sources, callFactoryClasses));
   }
 
-  private Optional<WorkflowSource> readWorkflowSource(TypeElement type) {
-    Optional<WorkflowSource> source =
-        sources.fileOf(type).map(file -> new WorkflowSource(type, file));
+  private Optional<WorkflowMemberIndex> readWorkflowSource(TypeElement type) {
+    Optional<WorkflowMemberIndex> source =
+        sources.fileOf(type).map(file -> new WorkflowMemberIndex(type, file));
     // A class in a file of another name can be found only once javac has read that file.
     source.ifPresent(workflow -> new ReachableCode(workflow, sources, Set.of()).visitEverything());
     sources.clearResolvedNames();

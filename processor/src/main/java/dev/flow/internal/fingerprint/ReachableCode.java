@@ -38,13 +38,13 @@ import javax.lang.model.type.DeclaredType;
  * <p>An instance accumulates the code that it reaches, so use a new instance for each query.
  */
 final class ReachableCode {
-  private final WorkflowSource workflow;
+  private final WorkflowMemberIndex workflow;
   private final ParsedSources sources;
   // The generated XTasks classes. They exist in some builds only, so they never count as code.
   private final Set<String> callFactoryClasses;
   private final Set<String> calledFactoryMethods = new HashSet<>();
-  private final Set<CodeUnit> reached = new HashSet<>();
-  private final Deque<CodeUnit> unvisited = new ArrayDeque<>();
+  private final Set<FingerprintedSourcePart> reached = new HashSet<>();
+  private final Deque<FingerprintedSourcePart> unvisited = new ArrayDeque<>();
   // Entries such as "List=java.util.List", so that changing an import changes the fingerprint but
   // reordering imports does not.
   private final Set<String> resolvedNames = new TreeSet<>();
@@ -54,7 +54,8 @@ final class ReachableCode {
   private final List<ReferencedNames.MemberUse> usesOnObjects = new ArrayList<>();
   private boolean workflowInstanceEscapes;
 
-  ReachableCode(WorkflowSource workflow, ParsedSources sources, Set<String> callFactoryClasses) {
+  ReachableCode(
+      WorkflowMemberIndex workflow, ParsedSources sources, Set<String> callFactoryClasses) {
     this.callFactoryClasses = callFactoryClasses;
     this.workflow = workflow;
     this.sources = sources;
@@ -81,10 +82,14 @@ final class ReachableCode {
 
     Digest.Builder digest = Digest.builder();
     resolvedNames.forEach(digest::add);
-    reached.stream().map(CodeUnit::text).sorted().map(Value::ofText).forEach(digest::add);
+    reached.stream()
+        .map(FingerprintedSourcePart::text)
+        .sorted()
+        .map(Value::ofText)
+        .forEach(digest::add);
     workflow.initializers().stream()
         .filter(reached::contains)
-        .map(CodeUnit::text)
+        .map(FingerprintedSourcePart::text)
         .map(Value::ofText)
         .forEach(digest::add);
     String keyDigest = digest.build().toString();
@@ -102,7 +107,7 @@ final class ReachableCode {
     int previousCount = -1;
     while (reached.size() > previousCount) {
       previousCount = reached.size();
-      for (CodeUnit unit : List.copyOf(reached)) {
+      for (FingerprintedSourcePart unit : List.copyOf(reached)) {
         ReflectionUse reflection = unit.referencedNames().reflection();
         reflection.classNames().forEach(name -> sources.classNamed(name).ifPresent(this::addClass));
         if (reflection.loadsAnyClass()) {
@@ -160,7 +165,7 @@ final class ReachableCode {
   private Digest digestWithQualifiedNames() {
     Digest.Builder hasher = Digest.builder();
     Digest sum = Digest.ZERO;
-    for (CodeUnit unit : reached) {
+    for (FingerprintedSourcePart unit : reached) {
       hasher.add(unit.qualifiedName()).add(Value.ofText(unit.text()));
       ImportResolver imports = unit.file().imports();
       Stream.concat(
@@ -185,7 +190,7 @@ final class ReachableCode {
     int previousCount = -1;
     while (reached.size() > previousCount) {
       previousCount = reached.size();
-      for (CodeUnit field : workflow.fieldsWithSideEffects()) {
+      for (FingerprintedSourcePart field : workflow.fieldsWithSideEffects()) {
         if (!reached.contains(field)
             && unitsReachableFrom(field).stream().anyMatch(this::affectsSharedState)) {
           follow(List.of(field));
@@ -194,38 +199,38 @@ final class ReachableCode {
     }
   }
 
-  private Set<CodeUnit> unitsReachableFrom(CodeUnit field) {
+  private Set<FingerprintedSourcePart> unitsReachableFrom(FingerprintedSourcePart field) {
     ReachableCode fromField = new ReachableCode(workflow, sources, callFactoryClasses);
     fromField.follow(List.of(field));
     return fromField.reached;
   }
 
-  private boolean affectsSharedState(CodeUnit unit) {
+  private boolean affectsSharedState(FingerprintedSourcePart unit) {
     return (unit.hasMutableState() && reached.contains(unit))
         || unit.referencedNames().changesGlobalJvmState();
   }
 
-  private void followReferencesOnly(List<CodeUnit> units) {
+  private void followReferencesOnly(List<FingerprintedSourcePart> units) {
     units.forEach(this::visit);
     follow(List.of());
   }
 
-  private void follow(List<CodeUnit> units) {
+  private void follow(List<FingerprintedSourcePart> units) {
     markReached(units);
     while (!unvisited.isEmpty()) {
       visit(unvisited.remove());
     }
   }
 
-  private void markReached(List<CodeUnit> units) {
-    for (CodeUnit unit : units) {
+  private void markReached(List<FingerprintedSourcePart> units) {
+    for (FingerprintedSourcePart unit : units) {
       if (reached.add(unit)) {
         unvisited.add(unit);
       }
     }
   }
 
-  private void visit(CodeUnit unit) {
+  private void visit(FingerprintedSourcePart unit) {
     ReferencedNames referencedNames = unit.referencedNames();
     ImportResolver imports = unit.file().imports();
     for (String name : referencedNames.names()) {

@@ -23,7 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 
-/** One parsed source file, from which {@link CodeUnit}s are extracted on request. */
+/** One parsed source file, from which {@link FingerprintedSourcePart}s are extracted on request. */
 final class SourceFile {
   private static final String TEXT_BLOCK = "\"\"\"";
 
@@ -33,7 +33,7 @@ final class SourceFile {
   private final String text;
   private final ImportResolver imports;
   private final Optional<CompilationUnit> tree;
-  private final Map<String, CodeUnit> topLevelUnits = new HashMap<>();
+  private final Map<String, FingerprintedSourcePart> topLevelUnits = new HashMap<>();
 
   SourceFile(String text, ImportResolver imports) {
     this.text = text;
@@ -72,7 +72,7 @@ final class SourceFile {
   }
 
   /** A top-level class with all its members, or the whole text of a file that cannot be parsed. */
-  CodeUnit wholeClass(String name) {
+  FingerprintedSourcePart wholeClass(String name) {
     return topLevelUnits.computeIfAbsent(
         name,
         first ->
@@ -80,7 +80,7 @@ final class SourceFile {
                 .map(this::codeUnitOf)
                 .orElseGet(
                     () ->
-                        new CodeUnit(
+                        new FingerprintedSourcePart(
                             this,
                             imports.packagePrefix() + name,
                             text,
@@ -88,7 +88,7 @@ final class SourceFile {
                             true)));
   }
 
-  CodeUnit codeUnitOf(Node node) {
+  FingerprintedSourcePart codeUnitOf(Node node) {
     List<AnnotationExpr> ignoredAnnotations =
         node.findAll(AnnotationExpr.class, this::isIgnoredAnnotation);
     Set<JavaToken> skipped = Collections.newSetFromMap(new IdentityHashMap<>());
@@ -100,7 +100,7 @@ final class SourceFile {
         tokens.append(withoutLayout(token.getText())).append('\n');
       }
     }
-    return new CodeUnit(
+    return new FingerprintedSourcePart(
         this,
         qualifiedNameOf(node),
         tokens.toString(),

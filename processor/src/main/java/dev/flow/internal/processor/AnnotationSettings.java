@@ -2,7 +2,7 @@ package dev.flow.internal.processor;
 
 import dev.flow.Retry;
 import dev.flow.internal.settings.SettingKey;
-import dev.flow.internal.settings.SettingTable;
+import dev.flow.internal.settings.SettingKeyFamily;
 import dev.flow.internal.settings.TaskOptions;
 import java.util.List;
 import java.util.Map;
@@ -104,7 +104,7 @@ final class AnnotationSettings {
   }
 
   private void putTable(
-      SettingTable table, AnnotationAttributes job, Pattern entryPattern, String example) {
+      SettingKeyFamily table, AnnotationAttributes job, Pattern entryPattern, String example) {
     for (String entry : job.list(table.name(), String.class)) {
       Matcher parts = entryPattern.matcher(entry);
       if (!parts.matches()) {

@@ -7,7 +7,7 @@ import dev.flow.Job;
 import dev.flow.OnDemand;
 import dev.flow.Param;
 import dev.flow.Result;
-import dev.flow.internal.processor.generate.TasksWriter;
+import dev.flow.internal.processor.generate.OnDemandStubWriter;
 import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Calling;
@@ -39,7 +39,7 @@ final class OnDemandChecker {
     return "%s runs only when a task calls it, so nothing can be wired to it. Call it with ctx.call(%s.%s(...))."
         .formatted(
             task.name(),
-            TasksWriter.nameFor(task.owner()).simpleName(),
+            OnDemandStubWriter.nameFor(task.owner()).simpleName(),
             task.method().getSimpleName());
   }
 

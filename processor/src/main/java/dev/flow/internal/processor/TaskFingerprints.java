@@ -2,7 +2,7 @@ package dev.flow.internal.processor;
 
 import dev.flow.internal.fingerprint.Fingerprint;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
-import dev.flow.internal.processor.generate.TasksWriter;
+import dev.flow.internal.processor.generate.OnDemandStubWriter;
 import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
@@ -144,6 +144,6 @@ final class TaskFingerprints {
   }
 
   private static String callFactoryClassOf(TaskMethod task) {
-    return TasksWriter.nameFor(task.owner()).canonicalName();
+    return OnDemandStubWriter.nameFor(task.owner()).canonicalName();
   }
 }

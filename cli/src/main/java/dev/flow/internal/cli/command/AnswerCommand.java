@@ -17,7 +17,7 @@ import picocli.CommandLine.Parameters;
     name = "answer",
     description =
         "Answer a question that a task has asked. With no flag, Flow asks on the terminal.")
-final class AnswerCommand extends FlowCommand {
+final class AnswerCommand extends SubcommandBase {
   @Parameters(index = "0", paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 

@@ -8,7 +8,7 @@ import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.InterruptHandler;
 import dev.flow.internal.cli.RunWatcher;
-import dev.flow.internal.cli.option.RunOptions;
+import dev.flow.internal.cli.option.SubmitAndCallOptions;
 import dev.flow.internal.cli.option.WorkflowFlags;
 import dev.flow.internal.cli.view.ProgressDisplay;
 import dev.flow.internal.cli.view.StatusText;
@@ -50,10 +50,10 @@ final class CallCommand implements Callable<Integer> {
         description = "The task. An array task gets one call.")
     @Nullable String task;
 
-    @Mixin final RunOptions run;
+    @Mixin final SubmitAndCallOptions run;
 
     Options(CommandContext context) {
-      this.run = new RunOptions(context);
+      this.run = new SubmitAndCallOptions(context);
     }
   }
 

@@ -3,7 +3,7 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.option.TaskOrCallsArgument;
 import dev.flow.internal.cli.view.HumanFormat;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
@@ -20,13 +20,13 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "cancel",
     description = "Stop runs, and wait until their processes and jobs are gone.")
-final class CancelCommand extends FlowCommand {
+final class CancelCommand extends SubcommandBase {
   @Parameters(paramLabel = "RUN", arity = "1..*", description = RUN_DESCRIPTION)
   List<String> references = new ArrayList<>();
 
   @Option(
       names = "--task",
-      paramLabel = TaskSelector.LABEL,
+      paramLabel = TaskOrCallsArgument.LABEL,
       description =
           "Stop only this task, or this call of an on-demand task, with the calls that it has made. Tasks that need it are skipped.")
   @Nullable String task;
@@ -44,12 +44,13 @@ final class CancelCommand extends FlowCommand {
   public Integer call() {
     // Everything is looked up first, so that one wrong name cancels nothing.
     List<Run> runs = references.stream().map(settings.openCatalog()::find).toList();
-    Optional<TaskSelector> selected = Optional.ofNullable(task).map(TaskSelector::parse);
+    Optional<TaskOrCallsArgument> selected =
+        Optional.ofNullable(task).map(TaskOrCallsArgument::parse);
     selected.ifPresent(selector -> runs.forEach(run -> run.task(selector.task())));
-    if (selected.flatMap(TaskSelector::calls).isEmpty()) {
-      runs.forEach(run -> cancel(run, selected.map(TaskSelector::task)));
+    if (selected.flatMap(TaskOrCallsArgument::calls).isEmpty()) {
+      runs.forEach(run -> cancel(run, selected.map(TaskOrCallsArgument::task)));
     } else {
-      TaskSelector selector = selected.orElseThrow();
+      TaskOrCallsArgument selector = selected.orElseThrow();
       Map<Run, List<Integer>> indices = new LinkedHashMap<>();
       runs.forEach(run -> indices.put(run, indicesOf(selector, run)));
       indices.forEach((run, all) -> all.forEach(index -> cancelCall(run, selector.task(), index)));
@@ -57,7 +58,7 @@ final class CancelCommand extends FlowCommand {
     return ExitStatus.SUCCESS;
   }
 
-  private static List<Integer> indicesOf(TaskSelector selector, Run run) {
+  private static List<Integer> indicesOf(TaskOrCallsArgument selector, Run run) {
     String text = selector.calls().orElseThrow();
     List<Integer> indices = run.calls(selector.task()).select(text);
     if (indices.isEmpty()) {

@@ -13,7 +13,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "complete",
     description = "Give a pending call its result, fail it, or say that its work goes on.")
-final class CompleteCommand extends FlowCommand {
+final class CompleteCommand extends SubcommandBase {
   @Parameters(paramLabel = "TOKEN", description = "What the task got from ctx.pending().")
   String token = "";
 

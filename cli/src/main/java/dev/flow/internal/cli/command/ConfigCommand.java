@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
     name = "config",
     description = "Show every setting with where it comes from, or change one.",
     customSynopsis = "flow config [get KEY | set KEY VALUE... | unset KEY | keys | init] [OPTIONS]")
-final class ConfigCommand extends FlowCommand {
+final class ConfigCommand extends SubcommandBase {
   enum Action {
     SHOW,
     GET,

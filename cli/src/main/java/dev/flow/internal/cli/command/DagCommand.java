@@ -16,7 +16,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(name = "dag", description = "Show a workflow's tasks and how they are wired.")
-final class DagCommand extends FlowCommand {
+final class DagCommand extends SubcommandBase {
   enum Format {
     TEXT,
     MERMAID,

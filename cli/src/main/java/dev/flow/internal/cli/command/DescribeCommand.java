@@ -18,7 +18,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "describe",
     description = "Show what tasks take and return, how they are cached, and what they ask for.")
-final class DescribeCommand extends FlowCommand {
+final class DescribeCommand extends SubcommandBase {
   @Parameters(arity = "0..1", paramLabel = "TASK", description = "One task. Default: all.")
   @Nullable String task;
 

@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 @Command(
     name = "doctor",
     description = "Check the settings, the manifest and the cluster, and say what to change.")
-final class DoctorCommand extends FlowCommand {
+final class DoctorCommand extends SubcommandBase {
   @Option(
       names = "--executor",
       paramLabel = "NAME",

@@ -13,7 +13,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "du",
     description = "Show the size of work folders by task, and what gc --work would free.")
-final class DuCommand extends FlowCommand {
+final class DuCommand extends SubcommandBase {
   @Parameters(
       paramLabel = "RUN",
       arity = "0..1",

@@ -20,7 +20,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "events",
     description = "Print what has happened in a run, as CloudEvents JSON lines.")
-final class EventsCommand extends FlowCommand {
+final class EventsCommand extends SubcommandBase {
   @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 

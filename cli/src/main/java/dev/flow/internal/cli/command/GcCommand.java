@@ -25,7 +25,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Remove old runs' state, code snapshots and cache entries, or with --work free work"
             + " folders.")
-final class GcCommand extends FlowCommand {
+final class GcCommand extends SubcommandBase {
   private static final String DEFAULT_AGE = "30d";
 
   @Option(

@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "init", description = "Write a small workflow to start from.")
-final class InitCommand extends FlowCommand {
+final class InitCommand extends SubcommandBase {
   private static final String SOURCES = "src/main/java/pipeline/";
   private static final String PACKAGE = "package pipeline;\n\n";
 

@@ -6,7 +6,7 @@ import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.option.TaskOrCallsArgument;
 import dev.flow.internal.cli.view.HumanFormat;
 import dev.flow.internal.cli.view.LogFilter;
 import dev.flow.internal.cli.view.LogPrinter;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "logs", description = "Print what a run's calls wrote to stdout and stderr.")
-final class LogsCommand extends FlowCommand {
+final class LogsCommand extends SubcommandBase {
 
   // Must be longer than a dispatcher takes to record that an attempt has ended.
   private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
@@ -41,7 +41,7 @@ final class LogsCommand extends FlowCommand {
   @Parameters(
       index = "1",
       arity = "0..1",
-      paramLabel = TaskSelector.LABEL,
+      paramLabel = TaskOrCallsArgument.LABEL,
       description =
           "One task, or its calls with an index, a label's value or NAME=VALUE. Default: all.")
   @Nullable String selection;
@@ -80,14 +80,15 @@ final class LogsCommand extends FlowCommand {
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.openCatalog().find(reference);
-    Optional<TaskSelector> selector = Optional.ofNullable(selection).map(TaskSelector::parse);
+    Optional<TaskOrCallsArgument> selector =
+        Optional.ofNullable(selection).map(TaskOrCallsArgument::parse);
     List<Task> tasks =
         selector
             .map(selected -> List.of(run.task(selected.task())))
             .orElseGet(() -> run.graph().tasks());
     Optional<Set<Integer>> indices = indicesOf(selector, run);
     boolean mayMatchMore =
-        follow && indices.isPresent() && selector.flatMap(TaskSelector::index).isEmpty();
+        follow && indices.isPresent() && selector.flatMap(TaskOrCallsArgument::index).isEmpty();
     boolean isOneCall =
         indices
             .map(all -> all.size() == 1 && !mayMatchMore)
@@ -121,7 +122,7 @@ final class LogsCommand extends FlowCommand {
   }
 
   /** The selected calls; empty if all are meant. */
-  private static Optional<Set<Integer>> indicesOf(Optional<TaskSelector> selector, Run run) {
+  private static Optional<Set<Integer>> indicesOf(Optional<TaskOrCallsArgument> selector, Run run) {
     return selector.flatMap(
         selected ->
             selected.calls().map(text -> Set.copyOf(run.calls(selected.task()).select(text))));
@@ -155,7 +156,7 @@ final class LogsCommand extends FlowCommand {
   }
 
   private void explainMissingLogs(
-      Run run, Optional<TaskSelector> selector, Optional<Set<Integer>> indices) {
+      Run run, Optional<TaskOrCallsArgument> selector, Optional<Set<Integer>> indices) {
     Optional<TaskStatus> task = selector.map(selected -> run.status().task(selected.task()));
     Optional<String> offReason = task.flatMap(TaskStatus::offReason);
     if (offReason.isPresent()) {
@@ -163,7 +164,7 @@ final class LogsCommand extends FlowCommand {
       return;
     }
     selector
-        .flatMap(TaskSelector::index)
+        .flatMap(TaskOrCallsArgument::index)
         .ifPresent(index -> requireCall(run, task.orElseThrow(), index));
     if (attempt != null) {
       throw new FlowException(

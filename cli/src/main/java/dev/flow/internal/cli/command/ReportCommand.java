@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "report", description = "Write a run's page, read-only, as one HTML file.")
-final class ReportCommand extends FlowCommand {
+final class ReportCommand extends SubcommandBase {
   @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 

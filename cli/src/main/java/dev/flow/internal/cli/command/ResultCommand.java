@@ -3,7 +3,7 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.option.TaskOrCallsArgument;
 import dev.flow.run.Run;
 import java.io.PrintStream;
 import picocli.CommandLine.Command;
@@ -13,13 +13,13 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "result",
     description = "Print a task's value as JSON; for an array task, the list.")
-final class ResultCommand extends FlowCommand {
+final class ResultCommand extends SubcommandBase {
   @Parameters(index = "0", paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Parameters(
       index = "1",
-      paramLabel = TaskSelector.LABEL,
+      paramLabel = TaskOrCallsArgument.LABEL,
       description = "A task, or some of its calls. For JSON they must have succeeded.")
   String task = "";
 
@@ -43,7 +43,7 @@ final class ResultCommand extends FlowCommand {
   public Integer call() {
     Run run = settings.openCatalog().find(reference);
     PrintStream out = terminal.taskOutput();
-    TaskSelector selector = TaskSelector.parse(task);
+    TaskOrCallsArgument selector = TaskOrCallsArgument.parse(task);
     if (selector.calls().isPresent() && format == Format.CSV) {
       throw new FlowException(
           "CSV has a row for every call. Name just the task, or leave --format out.");

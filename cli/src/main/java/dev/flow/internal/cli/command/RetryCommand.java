@@ -3,7 +3,7 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cli.CommandContext;
-import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.option.TaskOrCallsArgument;
 import dev.flow.internal.cli.option.WaitOptions;
 import dev.flow.internal.cli.source.WorkflowOrigin;
 import dev.flow.internal.cli.view.Terminal;
@@ -26,7 +26,7 @@ import picocli.CommandLine.Parameters;
     name = "retry",
     description = "Go on with a run that failed, was cancelled or stalled.",
     footer = "%n" + RetryCommand.KEPT_SETTINGS_HINT)
-final class RetryCommand extends FlowCommand {
+final class RetryCommand extends SubcommandBase {
   static final String KEPT_SETTINGS_HINT =
       "A retry keeps the run's flags and settings. Change a setting with --set, and a flag by submitting again, which reuses cached results.";
 
@@ -35,8 +35,8 @@ final class RetryCommand extends FlowCommand {
 
   @Option(
       names = "--task",
-      paramLabel = TaskSelector.LABEL,
-      split = TaskSelector.LIST_SEPARATOR,
+      paramLabel = TaskOrCallsArgument.LABEL,
+      split = TaskOrCallsArgument.LIST_SEPARATOR,
       splitSynopsisLabel = ",",
       description = "Retry only these tasks or calls, with what they need and what follows them.")
   Set<String> tasks = new LinkedHashSet<>();

@@ -29,7 +29,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
 @Command(name = "runs", description = "List runs, newest first.")
-final class RunsCommand extends FlowCommand {
+final class RunsCommand extends SubcommandBase {
   private static final int DEFAULT_COUNT = 20;
   private static final String TIME_FORMATS_HELP = "a date, a date and time, or an age such as 2d.";
 

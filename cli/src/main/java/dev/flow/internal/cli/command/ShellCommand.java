@@ -3,7 +3,7 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.option.TaskOrCallsArgument;
 import dev.flow.internal.process.CommandLocale;
 import dev.flow.internal.process.ProcessBuilders;
 import dev.flow.internal.process.SearchPath;
@@ -18,13 +18,13 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "shell",
     description = "Open a shell with a call's environment, container and folder.")
-final class ShellCommand extends FlowCommand {
+final class ShellCommand extends SubcommandBase {
   @Parameters(index = "0", paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 
   @Parameters(
       index = "1",
-      paramLabel = TaskSelector.LABEL,
+      paramLabel = TaskOrCallsArgument.LABEL,
       description = "A task, or one of its calls with an index, a label's value or NAME=VALUE.")
   String selection = "";
 
@@ -40,7 +40,7 @@ final class ShellCommand extends FlowCommand {
   @Override
   public Integer call() throws InterruptedException {
     Run run = settings.openCatalog().find(reference);
-    TaskSelector selector = TaskSelector.parse(selection);
+    TaskOrCallsArgument selector = TaskOrCallsArgument.parse(selection);
     int index = indexOf(run, selector);
     if (print) {
       terminal.print(run.commandScript(selector.task(), index));
@@ -62,7 +62,7 @@ final class ShellCommand extends FlowCommand {
     }
   }
 
-  private int indexOf(Run run, TaskSelector selector) {
+  private int indexOf(Run run, TaskOrCallsArgument selector) {
     Calls calls = run.calls(selector.task());
     List<Integer> indices = selector.calls().map(calls::select).orElse(List.of(0));
     int count =

@@ -19,7 +19,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "status", description = "Show where a run stands.")
-final class StatusCommand extends FlowCommand {
+final class StatusCommand extends SubcommandBase {
   @Parameters(paramLabel = "RUN", description = RUN_DESCRIPTION)
   String reference = "";
 

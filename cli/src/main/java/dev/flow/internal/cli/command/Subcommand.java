@@ -70,7 +70,7 @@ enum Subcommand {
       case DOCTOR -> new DoctorCommand(context);
       case DU -> new DuCommand(context);
       case GC -> new GcCommand(context);
-      case COMPLETION -> new CompletionCommand(context);
+      case COMPLETION -> new ShellCompletionCommand(context);
     };
   }
 }

@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "ui", description = "Serve a live page of your runs, to you alone, until Ctrl-C.")
-final class UiCommand extends FlowCommand {
+final class UiCommand extends SubcommandBase {
   private static final int MAX_PORT = 65_535;
 
   @Parameters(

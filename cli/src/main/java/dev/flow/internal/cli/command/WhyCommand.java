@@ -2,7 +2,7 @@ package dev.flow.internal.cli.command;
 
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.TaskSelector;
+import dev.flow.internal.cli.option.TaskOrCallsArgument;
 import dev.flow.run.Flow;
 import dev.flow.run.Provenance;
 import java.nio.file.Path;
@@ -13,7 +13,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(name = "why", description = "Show how a file or a result was made, back to the inputs.")
-final class WhyCommand extends FlowCommand {
+final class WhyCommand extends SubcommandBase {
   @Parameters(
       index = "0",
       paramLabel = "FILE|RUN",
@@ -23,7 +23,7 @@ final class WhyCommand extends FlowCommand {
   @Parameters(
       index = "1",
       arity = "0..1",
-      paramLabel = TaskSelector.LABEL,
+      paramLabel = TaskOrCallsArgument.LABEL,
       description =
           "A task of that run, or its calls with an index, a label's value or NAME=VALUE.")
   @Nullable String selection;
@@ -46,7 +46,7 @@ final class WhyCommand extends FlowCommand {
     Flow flow = settings.openCatalog();
     Provenance provenance =
         Optional.ofNullable(selection)
-            .map(TaskSelector::parse)
+            .map(TaskOrCallsArgument::parse)
             .map(selector -> flow.find(subject).why(selector.task(), selector.calls()))
             .orElseGet(() -> flow.why(Path.of(subject)));
     if (crate != null) {

@@ -13,8 +13,8 @@ import picocli.CommandLine.Option;
 public final class OnlyOption {
   @Option(
       names = "--only",
-      paramLabel = TaskSelector.LABEL,
-      split = TaskSelector.LIST_SEPARATOR,
+      paramLabel = TaskOrCallsArgument.LABEL,
+      split = TaskOrCallsArgument.LIST_SEPARATOR,
       splitSynopsisLabel = ",",
       description =
           "Run only these tasks or calls, and what they need. :NAME=VALUE selects calls in every task. Repeatable.")

@@ -8,12 +8,12 @@ import picocli.CommandLine.Option;
 
 /** The flags of {@code submit} itself. */
 public final class SubmitOptions {
-  @Mixin public final RunOptions run;
+  @Mixin public final SubmitAndCallOptions run;
 
   @Option(
       names = "--force-tasks",
-      paramLabel = TaskSelector.LABEL,
-      split = TaskSelector.LIST_SEPARATOR,
+      paramLabel = TaskOrCallsArgument.LABEL,
+      split = TaskOrCallsArgument.LIST_SEPARATOR,
       splitSynopsisLabel = ",",
       description = "Execute these tasks or calls, whatever is cached.")
   public Set<String> forced = new LinkedHashSet<>();
@@ -27,7 +27,7 @@ public final class SubmitOptions {
   @Mixin public final WaitOptions waiting;
 
   public SubmitOptions(CommandContext context) {
-    this.run = new RunOptions(context);
+    this.run = new SubmitAndCallOptions(context);
     this.waiting = new WaitOptions(context);
   }
 }

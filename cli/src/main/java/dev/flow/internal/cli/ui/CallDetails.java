@@ -14,7 +14,7 @@ final class CallDetails {
   private CallDetails() {}
 
   static ObjectNode of(String task, Calls calls, CallStatus call, int maxPoints) {
-    ObjectNode view = CallTable.row(call, MAX_CELL_LENGTH);
+    ObjectNode view = CallListPage.row(call, MAX_CELL_LENGTH);
     // As pairs of text, for the same reasons as the cells of a row.
     ArrayNode labels = view.putArray("labelPairs");
     call.labels().asMap().forEach((name, value) -> labels.addArray().add(name).add(value));

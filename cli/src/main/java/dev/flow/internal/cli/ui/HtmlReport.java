@@ -77,7 +77,7 @@ public final class HtmlReport {
           total.incrementAndGet();
           List<ObjectNode> bucket = call.state() == State.FAILED ? failed : others;
           if (bucket.size() < MAX_ROWS) {
-            bucket.add(CallTable.row(call));
+            bucket.add(CallListPage.row(call));
           }
         });
     List<ObjectNode> ranked =
@@ -85,7 +85,7 @@ public final class HtmlReport {
     int rows = takeWithinBudget(ranked, taskBudget / 2, row -> row.toString().length());
     embedView(
         "calls/" + task,
-        CallTable.of(
+        CallListPage.of(
             ranked.stream()
                 .limit(rows)
                 .sorted(Comparator.comparingInt(HtmlReport::indexOf))

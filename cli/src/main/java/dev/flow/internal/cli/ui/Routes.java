@@ -42,9 +42,9 @@ final class Routes {
         "assets", query -> RegisteredFiles.of(run(query)),
         "calls",
             query ->
-                CallTable.page(
+                CallListPage.page(
                     calls(query),
-                    CallTable.SortOrder.of(query),
+                    CallListPage.SortOrder.of(query),
                     query.choice("state", State.class),
                     (long) query.number("page").orElse(0) * CALLS_PER_PAGE,
                     CALLS_PER_PAGE),

@@ -32,7 +32,7 @@ import java.util.stream.Stream;
  *
  * <ol>
  *   <li>Its attempt requests a child. {@link ChildLifecycle} creates the child as the call fib[0].
- *   <li>The attempt waits in its worker, and is listed in {@link WaitingAttempts}.
+ *   <li>The attempt waits in its worker, and is listed in {@link BlockedAttemptReplier}.
  *   <li>fib[0] stays queued for too long, so the attempt ends and {@code main} moves to {@link
  *       SuspendedCalls}.
  *   <li>fib[0] returns 1, which resumes {@code main} with a new attempt.
@@ -42,16 +42,16 @@ import java.util.stream.Stream;
  */
 public final class CallTree {
   private final DispatcherContext context;
-  private final Function<String, TaskCalls> tasks;
+  private final Function<String, CallerOperations> tasks;
   private final ChildRegistry registry;
   private final ChildLifecycle lifecycle;
   private final SuspendedCalls suspendedCalls;
-  private final WaitingAttempts waitingAttempts;
+  private final BlockedAttemptReplier waitingAttempts;
   private final Map<CallId, ResumeDivergenceLimit> divergenceByCall = new HashMap<>();
   private final ChildCancellation cancellation;
   private final ChildCallLimits callLimits;
 
-  public CallTree(DispatcherContext context, Function<String, TaskCalls> tasks) {
+  public CallTree(DispatcherContext context, Function<String, CallerOperations> tasks) {
     this.context = context;
     this.tasks = tasks;
     this.registry = new ChildRegistry(context);
@@ -60,15 +60,15 @@ public final class CallTree {
         new ChildLifecycle(
             context,
             registry,
-            name -> (ChildTaskCalls) tasks.apply(name),
+            name -> (ChildCallOperations) tasks.apply(name),
             suspendedCalls::handleChildEnded);
     this.cancellation =
         new ChildCancellation(registry, lifecycle, name -> tasks.apply(name).task());
-    this.waitingAttempts = new WaitingAttempts(context, registry, lifecycle::isRunning);
+    this.waitingAttempts = new BlockedAttemptReplier(context, registry, lifecycle::isRunning);
     this.callLimits = new ChildCallLimits(context.plan().settings(), tasks, registry, cancellation);
   }
 
-  public WaitingAttempts waitingAttempts() {
+  public BlockedAttemptReplier waitingAttempts() {
     return waitingAttempts;
   }
 

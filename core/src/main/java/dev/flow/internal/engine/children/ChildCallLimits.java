@@ -13,7 +13,7 @@ import java.util.function.Function;
 
 /** Enforces the limits on the nesting depth and the total number of child calls. */
 final class ChildCallLimits {
-  private final Function<String, TaskCalls> tasks;
+  private final Function<String, CallerOperations> tasks;
   private final ChildRegistry registry;
   private final ChildCancellation cancellation;
   private final int maxDepth;
@@ -21,7 +21,7 @@ final class ChildCallLimits {
 
   ChildCallLimits(
       Settings settings,
-      Function<String, TaskCalls> tasks,
+      Function<String, CallerOperations> tasks,
       ChildRegistry registry,
       ChildCancellation cancellation) {
     this.tasks = tasks;

@@ -41,10 +41,10 @@ final class ChildLifecycle {
 
   private final DispatcherContext context;
   private final ChildRegistry registry;
-  private final Function<String, ChildTaskCalls> tasks;
+  private final Function<String, ChildCallOperations> tasks;
   private final Consumer<TrackedChild> onChildEnded;
 
-  private final TimerQueue<TrackedChild> timers = new TimerQueue<>(TrackedChild::isOpen);
+  private final DueItemQueue<TrackedChild> timers = new DueItemQueue<>(TrackedChild::isOpen);
   private final Map<Digest, TrackedChild> newestDebounced = new HashMap<>();
   private final Map<TrackedChild, FileJobQueue> stampingJobs = new HashMap<>();
 
@@ -56,7 +56,7 @@ final class ChildLifecycle {
   ChildLifecycle(
       DispatcherContext context,
       ChildRegistry registry,
-      Function<String, ChildTaskCalls> tasks,
+      Function<String, ChildCallOperations> tasks,
       Consumer<TrackedChild> onChildEnded) {
     this.context = context;
     this.registry = registry;
@@ -263,7 +263,7 @@ final class ChildLifecycle {
   }
 
   private void advanceChild(TrackedChild child, ChildSpec.OfTask taskSpec) {
-    ChildTaskCalls task = tasks.apply(taskSpec.task());
+    ChildCallOperations task = tasks.apply(taskSpec.task());
     List<TrackedChild> needed = taskSpec.dependencies().stream().map(registry::get).toList();
     Optional<TrackedChild> unsuccessfulDependency =
         needed.stream()

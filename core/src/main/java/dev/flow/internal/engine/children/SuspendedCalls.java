@@ -31,10 +31,10 @@ final class SuspendedCalls {
 
   private final DispatcherContext context;
   private final ChildRegistry registry;
-  private final Function<String, TaskCalls> tasks;
+  private final Function<String, CallerOperations> tasks;
   private final Map<CallId, SuspendedCall> byCallId = new LinkedHashMap<>();
 
-  private final TimerQueue<SuspendedCall> timers = new TimerQueue<>(this::isStillSuspended);
+  private final DueItemQueue<SuspendedCall> timers = new DueItemQueue<>(this::isStillSuspended);
 
   private static final class SuspendedCall {
     final CallId call;
@@ -58,7 +58,7 @@ final class SuspendedCalls {
   }
 
   SuspendedCalls(
-      DispatcherContext context, ChildRegistry registry, Function<String, TaskCalls> tasks) {
+      DispatcherContext context, ChildRegistry registry, Function<String, CallerOperations> tasks) {
     this.context = context;
     this.registry = registry;
     this.tasks = tasks;
@@ -184,7 +184,7 @@ final class SuspendedCalls {
       SuspendedCall suspendedCall, Continuation.Delegate delegate, TrackedChild child) {
     remove(suspendedCall.call);
     registry.markFailureHandled(child);
-    TaskCalls calls = tasks.apply(suspendedCall.call.task());
+    CallerOperations calls = tasks.apply(suspendedCall.call.task());
     CallOutcome outcome = registry.outcomeOf(child);
     if (outcome instanceof AttemptOutcome.Succeeded success) {
       calls.completeWithChildResult(

@@ -1,6 +1,7 @@
 package dev.flow.internal.engine.fanout;
 
-import dev.flow.internal.label.ElementLayout;
+import dev.flow.internal.engine.ExpectedElements.Status;
+import dev.flow.internal.label.ElementLabelLayout;
 import dev.flow.internal.label.LabelSchema;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
@@ -25,7 +26,7 @@ import java.util.function.UnaryOperator;
 public final class FlattenedElements implements ElementSource {
   private final UpstreamTask upstream;
   private final LabelSchema callLabels;
-  private final ElementLayout layout;
+  private final ElementLabelLayout layout;
   private final Function<Value, List<Value>> itemsOf;
   private final UnaryOperator<Value> valueOf;
   private final ValueLimits limits;
@@ -45,7 +46,7 @@ public final class FlattenedElements implements ElementSource {
   public FlattenedElements(
       UpstreamTask upstream,
       LabelSchema callLabels,
-      ElementLayout layout,
+      ElementLabelLayout layout,
       Function<Value, List<Value>> itemsOf,
       UnaryOperator<Value> valueOf,
       ValueLimits limits) {

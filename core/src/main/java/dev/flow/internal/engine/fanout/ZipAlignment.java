@@ -39,8 +39,8 @@ public final class ZipAlignment {
    * @param direct the calls without a result among those whose lists the input concatenates
    * @param inherited such calls further up a chain of tasks
    */
-  public record LostCalls(List<LostCall> direct, List<LostCall> inherited) {
-    public List<LostCall> all() {
+  public record LostCalls(List<CallWithoutList> direct, List<CallWithoutList> inherited) {
+    public List<CallWithoutList> all() {
       return Stream.concat(direct.stream(), inherited.stream()).toList();
     }
   }
@@ -62,7 +62,7 @@ public final class ZipAlignment {
             input.listLengths().ifPresent(lists -> lengths.put(parameter, lists)));
     Optional<List<Integer>> common = commonLengths(lengths.values());
     Map<String, ElementSource> aligned = new LinkedHashMap<>();
-    Map<String, List<LostCall>> lossesWithoutGaps = new LinkedHashMap<>();
+    Map<String, List<CallWithoutList>> lossesWithoutGaps = new LinkedHashMap<>();
     lost.forEach(
         (parameter, parameterLosses) -> {
           ElementSource input = requireNonNull(inputs.get(parameter));
@@ -115,10 +115,10 @@ public final class ZipAlignment {
    * Fails unless the inputs lack the items of the same call indices. An input that lacks nothing is
    * exempt, since it may have been computed from the remaining items of another.
    */
-  private static void requireSameLosses(Map<String, List<LostCall>> lost) {
+  private static void requireSameLosses(Map<String, List<CallWithoutList>> lost) {
     lost.values().removeIf(List::isEmpty);
     if (lost.values().stream()
-            .map(calls -> calls.stream().map(LostCall::index).collect(Collectors.toSet()))
+            .map(calls -> calls.stream().map(CallWithoutList::index).collect(Collectors.toSet()))
             .distinct()
             .count()
         > 1) {
@@ -132,7 +132,9 @@ public final class ZipAlignment {
                                   .formatted(
                                       input.getKey(),
                                       firstAndCount(
-                                          input.getValue().stream().map(LostCall::name).toList())))
+                                          input.getValue().stream()
+                                              .map(CallWithoutList::name)
+                                              .toList())))
                       .collect(joining(", and "))));
     }
   }

@@ -1,6 +1,6 @@
 package dev.flow.internal.engine.files;
 
-import dev.flow.internal.files.ArgumentPlaces;
+import dev.flow.internal.files.WorkFolderDependenceCheck;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.store.folder.WorkFolder;
 import dev.flow.internal.value.FileRef;
@@ -18,15 +18,16 @@ public final class ChildCallPlaces {
 
   /** Takes in the inputs of a child whose result rests on their folders. */
   public void add(List<FileRef> inputs) {
-    folders.addAll(ArgumentPlaces.foldersOf(inputs));
+    folders.addAll(WorkFolderDependenceCheck.foldersOf(inputs));
   }
 
   /**
    * Adds the condition to a caller's result, if a child rests on the folder of one of its inputs.
    */
   public AttemptOutcome.Succeeded applyTo(AttemptOutcome.Succeeded result, List<FileRef> inputs) {
-    return folders.isEmpty() || Collections.disjoint(folders, ArgumentPlaces.foldersOf(inputs))
+    return folders.isEmpty()
+            || Collections.disjoint(folders, WorkFolderDependenceCheck.foldersOf(inputs))
         ? result
-        : ArgumentPlaces.tie(result, inputs);
+        : WorkFolderDependenceCheck.tie(result, inputs);
   }
 }

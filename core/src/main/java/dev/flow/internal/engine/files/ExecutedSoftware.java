@@ -1,8 +1,8 @@
 package dev.flow.internal.engine.files;
 
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.SoftwareUse;
-import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.value.Digest;
 import java.time.Duration;

@@ -9,7 +9,7 @@ import java.util.function.Consumer;
 
 /** A call that has succeeded, and whose result has tracked files that it could make again. */
 final class ProducingCall {
-  final TaskFiles task;
+  final TaskTemporaryFileTracker task;
   final int index;
   final List<TrackedFile> files = new ArrayList<>(1);
   Value result;
@@ -30,7 +30,7 @@ final class ProducingCall {
   /** Executing it again did not work, so each call that needs its files ends with this outcome. */
   record Unavailable(CallOutcome outcome) implements State {}
 
-  ProducingCall(TaskFiles task, int index, Value result) {
+  ProducingCall(TaskTemporaryFileTracker task, int index, Value result) {
     this.task = task;
     this.index = index;
     this.result = result;

@@ -1,6 +1,6 @@
 package dev.flow.internal.engine.files;
 
-import dev.flow.internal.files.publish.PublishClaims;
+import dev.flow.internal.files.publish.PublishPathConflicts;
 import dev.flow.internal.files.publish.PublishTarget;
 import dev.flow.internal.files.publish.PublishTargets;
 import dev.flow.internal.files.publish.Publisher;
@@ -19,11 +19,11 @@ import java.util.function.Consumer;
  */
 public final class TaskPublishing {
   private final PublishTargets targets;
-  private final PublishClaims claims;
-  private final FileServices.FilePublisher publisher;
+  private final PublishPathConflicts claims;
+  private final CleanerAndPublisher.FilePublisher publisher;
   private final TrackedFiles tracked;
-  private final TaskFiles files;
-  private final TaskFiles.Calls calls;
+  private final TaskTemporaryFileTracker files;
+  private final TaskTemporaryFileTracker.Calls calls;
   private final FileJobQueue jobs;
   private final Set<Publication> unfinished = new HashSet<>();
   private int warningCount;
@@ -32,7 +32,11 @@ public final class TaskPublishing {
 
   private record Publication(int index, PublishTarget target, Consumer<Boolean> release) {}
 
-  public TaskPublishing(TaskLabels labels, RunFiles run, TaskFiles files, TaskFiles.Calls calls) {
+  public TaskPublishing(
+      TaskLabels labels,
+      SharedFileContext run,
+      TaskTemporaryFileTracker files,
+      TaskTemporaryFileTracker.Calls calls) {
     this.targets = new PublishTargets(labels);
     this.claims = run.publishClaims();
     this.publisher = run.services().publisher();

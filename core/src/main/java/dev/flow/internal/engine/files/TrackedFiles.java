@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 
 /**
  * The temporary and the freed files of one run, by their paths. It frees a temporary file as soon
- * as nothing needs it. See {@link TaskFiles} for an example.
+ * as nothing needs it. See {@link TaskTemporaryFileTracker} for an example.
  */
 public final class TrackedFiles {
   // A file that was made again is here under both its names.
@@ -33,7 +33,7 @@ public final class TrackedFiles {
   private int beingFreed;
   private boolean hasRemadeFiles;
 
-  public TrackedFiles(FileServices services, FileJobs jobs) {
+  public TrackedFiles(CleanerAndPublisher services, FileJobs jobs) {
     this.cleaner = services.cleaner();
     this.jobs = jobs.newQueue("", FileJobQueue.Purpose.FREEING);
   }

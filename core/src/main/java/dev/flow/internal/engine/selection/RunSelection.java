@@ -1,13 +1,13 @@
 package dev.flow.internal.engine.selection;
 
 import dev.flow.FlowException;
-import dev.flow.internal.label.CallReference;
 import dev.flow.internal.label.CallSelector;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.OffRules;
 import dev.flow.internal.label.RelatedCalls;
 import dev.flow.internal.label.Selector;
+import dev.flow.internal.label.TaskOrCallsName;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.value.Value;
@@ -80,7 +80,7 @@ public final class RunSelection {
       List<String> references, boolean mustMatch, GraphLabels labels) {
     Map<String, List<CallSelector>> selected = new LinkedHashMap<>();
     for (String text : references) {
-      CallReference reference = CallReference.parse(text);
+      TaskOrCallsName reference = TaskOrCallsName.parse(text);
       Map<String, CallSelector> byTask = reference.resolve(labels);
       unmatched.add(reference, mustMatch, byTask);
       byTask.forEach(

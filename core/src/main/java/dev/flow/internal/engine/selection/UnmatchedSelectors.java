@@ -1,9 +1,9 @@
 package dev.flow.internal.engine.selection;
 
-import dev.flow.internal.label.CallReference;
 import dev.flow.internal.label.CallSelector;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.Selector;
+import dev.flow.internal.label.TaskOrCallsName;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.Map;
 final class UnmatchedSelectors {
   private final List<Entry> entries = new ArrayList<>();
   // For a bare number that is also a label's value, how to select the first call with that label.
-  private final Map<CallReference, String> advice = new HashMap<>();
+  private final Map<TaskOrCallsName, String> advice = new HashMap<>();
 
   /**
    * A selector that has not matched so far.
@@ -21,7 +21,7 @@ final class UnmatchedSelectors {
    * @param openTasks the tasks in which it still may
    */
   private record Entry(
-      CallReference reference, boolean isRequired, Map<String, CallSelector> openTasks) {}
+      TaskOrCallsName reference, boolean isRequired, Map<String, CallSelector> openTasks) {}
 
   /**
    * A selector that matches no call.
@@ -30,7 +30,7 @@ final class UnmatchedSelectors {
    */
   record Unmatched(String message, boolean isError) {}
 
-  void add(CallReference reference, boolean isRequired, Map<String, CallSelector> byTask) {
+  void add(TaskOrCallsName reference, boolean isRequired, Map<String, CallSelector> byTask) {
     if (reference.call().isPresent()) {
       entries.add(new Entry(reference, isRequired, new HashMap<>(byTask)));
     }
@@ -64,7 +64,7 @@ final class UnmatchedSelectors {
     return unmatched;
   }
 
-  private String messageFor(CallReference reference, CallSelector selector) {
+  private String messageFor(TaskOrCallsName reference, CallSelector selector) {
     if (selector.index().isEmpty()) {
       return "%s matches no call. Check its spelling against the input.".formatted(reference);
     }

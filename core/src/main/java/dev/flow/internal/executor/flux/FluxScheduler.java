@@ -13,7 +13,7 @@ import dev.flow.internal.executor.scheduler.SchedulerDialect;
 import dev.flow.internal.executor.scheduler.SubmitOutputParser;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.JobPlacement;
-import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import java.util.ArrayList;
@@ -115,7 +115,7 @@ public final class FluxScheduler extends Scheduler {
   @Override
   protected Optional<String> unsupportedReason(Resources resources) {
     return Optional.of("It does not schedule memory. Leave executor.mem_request out.")
-        .filter(any -> memoryRequest(MemoryRequest.NONE) != MemoryRequest.NONE);
+        .filter(any -> memoryRequest(MemoryRequestStyle.NONE) != MemoryRequestStyle.NONE);
   }
 
   @Override

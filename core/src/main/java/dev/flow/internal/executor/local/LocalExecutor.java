@@ -19,9 +19,9 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 
 /**
- * Runs attempts in reusable worker processes on this machine. Each task has a {@link TaskQueue},
- * and the queues take turns at the {@link LocalWorkers}. A worker holds attempts of one task at a
- * time, in batches of about 20 ms of work.
+ * Runs attempts in reusable worker processes on this machine. Each task has a {@link
+ * LocalAttemptQueue}, and the queues take turns at the {@link LocalWorkers}. A worker holds
+ * attempts of one task at a time, in batches of about 20 ms of work.
  *
  * <p>For example, task {@code count} submits 1,000 attempts that take 1 ms each, with a limit of
  * one worker. The worker starts and gets 1 attempt, then 8, then 20, as the measured time is
@@ -37,9 +37,9 @@ public final class LocalExecutor implements Executor {
 
   private final ExecutorContext context;
   private final LocalCapacity capacity;
-  private final Map<String, TaskQueue> queues = new HashMap<>();
+  private final Map<String, LocalAttemptQueue> queues = new HashMap<>();
   // The queues that are not empty, in the order in which they take turns.
-  private final Set<TaskQueue> roundRobin = new LinkedHashSet<>();
+  private final Set<LocalAttemptQueue> roundRobin = new LinkedHashSet<>();
   private final BlockedWorkers blockedWorkers;
   private final LocalWorkers workers;
   private final Thread deadlineThread = new Thread(this::checkDeadlines, "flow-deadlines");
@@ -71,7 +71,7 @@ public final class LocalExecutor implements Executor {
   public synchronized void submit(List<Attempt> attempts) {
     for (Attempt attempt : attempts) {
       String task = attempt.id().task();
-      TaskQueue queue = queueOf(task);
+      LocalAttemptQueue queue = queueOf(task);
       Optional<String> rejectionReason = capacity.rejectionReason(task, attempt.resources());
       if (rejectionReason.isPresent()) {
         context.reportFailure(
@@ -86,7 +86,7 @@ public final class LocalExecutor implements Executor {
 
   @Override
   public synchronized void cancel(String task) {
-    TaskQueue queue = queueOf(task);
+    LocalAttemptQueue queue = queueOf(task);
     queue.cancel();
     roundRobin.remove(queue);
     workers.busyWith(queue).forEach(LocalWorker::stop);
@@ -94,7 +94,7 @@ public final class LocalExecutor implements Executor {
 
   @Override
   public synchronized void withdraw(Set<AttemptId> attempts) {
-    TaskQueue queue = queueOf(attempts.iterator().next().task());
+    LocalAttemptQueue queue = queueOf(attempts.iterator().next().task());
     List<Reply> withdrawals =
         queue.withdraw(attempts).stream().<Reply>map(Reply.Withdrawn::new).toList();
     moveToBack(queue);
@@ -127,7 +127,7 @@ public final class LocalExecutor implements Executor {
   public void close() {
     List<LocalWorker> remaining;
     synchronized (this) {
-      queues.values().forEach(TaskQueue::cancel);
+      queues.values().forEach(LocalAttemptQueue::cancel);
       roundRobin.clear();
       remaining = workers.all().toList();
     }
@@ -143,10 +143,10 @@ public final class LocalExecutor implements Executor {
     }
   }
 
-  private TaskQueue queueOf(String task) {
-    TaskQueue queue = queues.get(task);
+  private LocalAttemptQueue queueOf(String task) {
+    LocalAttemptQueue queue = queues.get(task);
     if (queue == null) {
-      queue = new TaskQueue(context.optionsOf(task), context.poolOf(task));
+      queue = new LocalAttemptQueue(context.optionsOf(task), context.poolOf(task));
       queues.put(task, queue);
     }
     return queue;
@@ -164,14 +164,14 @@ public final class LocalExecutor implements Executor {
     }
     if (!blockedWorkers.isEmpty()
         && workers.areAllBusyWorkersBlocked()
-        && roundRobin.stream().anyMatch(TaskQueue::isNextAChild)
+        && roundRobin.stream().anyMatch(LocalAttemptQueue::isNextAChild)
         && workers.all().noneMatch(LocalWorker::isStopped)) {
       blockedWorkers.suspendNewest();
     }
   }
 
-  private boolean serveNextQueue(Predicate<TaskQueue> tryServe) {
-    for (TaskQueue queue : roundRobin) {
+  private boolean serveNextQueue(Predicate<LocalAttemptQueue> tryServe) {
+    for (LocalAttemptQueue queue : roundRobin) {
       if (workers.isBelowParallelLimit(queue) && tryServe.test(queue)) {
         moveToBack(queue);
         return true;
@@ -180,7 +180,7 @@ public final class LocalExecutor implements Executor {
     return false;
   }
 
-  private void moveToBack(TaskQueue queue) {
+  private void moveToBack(LocalAttemptQueue queue) {
     roundRobin.remove(queue);
     if (queue.size() > 0) {
       roundRobin.add(queue);
@@ -188,7 +188,7 @@ public final class LocalExecutor implements Executor {
   }
 
   /** Gives a busy worker more attempts before it runs out, unless it is another task's turn. */
-  private void topUp(LocalWorker worker, TaskQueue queue, int pendingCount) {
+  private void topUp(LocalWorker worker, LocalAttemptQueue queue, int pendingCount) {
     int batchSize = queue.batchSizer().size();
     if (pendingCount <= batchSize / 2
         && !blockedWorkers.contains(worker)
@@ -199,8 +199,8 @@ public final class LocalExecutor implements Executor {
     }
   }
 
-  private boolean isNextQueueFor(LocalWorker worker, TaskQueue queue) {
-    for (TaskQueue next : roundRobin) {
+  private boolean isNextQueueFor(LocalWorker worker, LocalAttemptQueue queue) {
+    for (LocalAttemptQueue next : roundRobin) {
       if (worker.canRun(next.specOfNext())
           && (next.equals(queue) || workers.isBelowParallelLimit(next))) {
         return next.equals(queue);
@@ -209,7 +209,7 @@ public final class LocalExecutor implements Executor {
     return false;
   }
 
-  private boolean hasWork(TaskQueue queue) {
+  private boolean hasWork(LocalAttemptQueue queue) {
     return roundRobin.contains(queue) || workers.busyWith(queue).findAny().isPresent();
   }
 
@@ -217,7 +217,7 @@ public final class LocalExecutor implements Executor {
    * Adjusts the batch size, and requeues returned attempts, which show that the batch was too
    * large.
    */
-  private void adjustBatchSize(TaskQueue queue, AssignedAttempts.Progress progress) {
+  private void adjustBatchSize(LocalAttemptQueue queue, AssignedAttempts.Progress progress) {
     if (!progress.returned().isEmpty()) {
       queue.batchSizer().reset();
       requeue(queue, progress.returned());
@@ -226,7 +226,7 @@ public final class LocalExecutor implements Executor {
     }
   }
 
-  private void requeue(TaskQueue queue, List<Attempt> attempts) {
+  private void requeue(LocalAttemptQueue queue, List<Attempt> attempts) {
     queue.requeue(attempts);
     if (queue.size() > 0) {
       roundRobin.add(queue);
@@ -246,7 +246,7 @@ public final class LocalExecutor implements Executor {
     @Override
     public void onProgress(LocalWorker worker, AssignedAttempts.Progress progress) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = workers.recordProgress(worker, progress.pending());
+        Optional<LocalAttemptQueue> served = workers.recordProgress(worker, progress.pending());
         served.ifPresent(queue -> adjustBatchSize(queue, progress));
         assignWork();
         if (progress.pending() > 0) {
@@ -270,10 +270,10 @@ public final class LocalExecutor implements Executor {
         List<Attempt> unstarted,
         Optional<AttemptOutcome.Failed> startupFailure) {
       synchronized (LocalExecutor.this) {
-        Optional<TaskQueue> served = workers.queueOf(worker);
+        Optional<LocalAttemptQueue> served = workers.queueOf(worker);
         workers.remove(worker);
         if (served.isPresent()) {
-          TaskQueue queue = served.get();
+          LocalAttemptQueue queue = served.get();
           requeue(queue, unstarted);
           // Fail one attempt, or a worker that cannot even start would be restarted for ever.
           if (startupFailure.isPresent()

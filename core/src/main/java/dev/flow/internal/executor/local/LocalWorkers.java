@@ -26,8 +26,8 @@ final class LocalWorkers {
   private final LocalWorker.Listener listener;
   private final List<LocalWorker> workers = new ArrayList<>();
   // No attempts are reserved for a starting worker, so whichever worker is free first gets them.
-  private final Map<LocalWorker, TaskQueue> startingFor = new HashMap<>();
-  private final Map<LocalWorker, TaskQueue> busyWith = new HashMap<>();
+  private final Map<LocalWorker, LocalAttemptQueue> startingFor = new HashMap<>();
+  private final Map<LocalWorker, LocalAttemptQueue> busyWith = new HashMap<>();
   private int startedCount;
 
   LocalWorkers(
@@ -45,7 +45,7 @@ final class LocalWorkers {
     return workers.stream();
   }
 
-  Stream<LocalWorker> busyWith(TaskQueue queue) {
+  Stream<LocalWorker> busyWith(LocalAttemptQueue queue) {
     return all().filter(worker -> queue.equals(busyWith.get(worker)));
   }
 
@@ -70,17 +70,17 @@ final class LocalWorkers {
   }
 
   /** Whether a task's {@code parallel} allows it another worker. */
-  boolean isBelowParallelLimit(TaskQueue queue) {
+  boolean isBelowParallelLimit(LocalAttemptQueue queue) {
     return countWorkersFor(busyWith, queue) < queue.parallel();
   }
 
   /** The queue that a worker is starting for, or is busy with. */
-  Optional<TaskQueue> queueOf(LocalWorker worker) {
+  Optional<LocalAttemptQueue> queueOf(LocalWorker worker) {
     return Optional.ofNullable(startingFor.getOrDefault(worker, busyWith.get(worker)));
   }
 
   /** Records how many attempts a worker still holds, and returns the queue that they came from. */
-  Optional<TaskQueue> recordProgress(LocalWorker worker, int pendingCount) {
+  Optional<LocalAttemptQueue> recordProgress(LocalWorker worker, int pendingCount) {
     blockedWorkers.removeIfAttemptEnded(worker);
     startingFor.remove(worker);
     return Optional.ofNullable(pendingCount == 0 ? busyWith.remove(worker) : busyWith.get(worker));
@@ -94,7 +94,7 @@ final class LocalWorkers {
   }
 
   /** Gives a queue's next attempts to a suitable idle worker, and returns whether there was one. */
-  boolean useIdleWorker(TaskQueue queue) {
+  boolean useIdleWorker(LocalAttemptQueue queue) {
     for (LocalWorker worker : workers) {
       if (isIdle(worker) && worker.canRun(queue.specOfNext()) && hasCapacityToRun(worker)) {
         busyWith.put(worker, queue);
@@ -109,7 +109,7 @@ final class LocalWorkers {
    * Starts a worker for a queue's next attempts if one is needed and fits, and returns whether it
    * did.
    */
-  boolean startWorker(TaskQueue queue) {
+  boolean startWorker(LocalAttemptQueue queue) {
     int starting = countWorkersFor(startingFor, queue);
     WorkerSpec spec = queue.specOfNext();
     if (starting >= Math.min(queue.size(), queue.parallel() - countWorkersFor(busyWith, queue))
@@ -187,7 +187,8 @@ final class LocalWorkers {
         .toList();
   }
 
-  private static int countWorkersFor(Map<LocalWorker, TaskQueue> queueByWorker, TaskQueue queue) {
+  private static int countWorkersFor(
+      Map<LocalWorker, LocalAttemptQueue> queueByWorker, LocalAttemptQueue queue) {
     return Collections.frequency(queueByWorker.values(), queue);
   }
 }

@@ -2,7 +2,7 @@ package dev.flow.internal.executor.local;
 
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.Reply;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.protocol.WorkerInputWriter;
 import java.io.IOException;
@@ -46,7 +46,7 @@ final class WorkerPipe implements AutoCloseable {
   }
 
   synchronized void sendAttempts(List<Attempt> attempts) throws IOException {
-    TaskSetup setup = attempts.get(0).setup();
+    SharedAttemptData setup = attempts.get(0).setup();
     if (tasksSetUp.add(setup.task())) {
       writer.write(setup);
     }

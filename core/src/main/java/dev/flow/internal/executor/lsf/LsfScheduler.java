@@ -12,7 +12,7 @@ import dev.flow.internal.executor.scheduler.SubmitOutputParser;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.JobPlacement;
 import dev.flow.internal.settings.MailEvent;
-import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import java.time.format.DateTimeFormatter;
@@ -76,7 +76,7 @@ public final class LsfScheduler extends Scheduler {
   protected void translate(JobRequest job, JobFlags flags) {
     Resources resources = job.resources();
     Optional<String> mem =
-        mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
+        mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequestStyle.TOTAL)
             .map(size -> size + "MB");
     // Without "-o", LSF mails each job's output.
     flags

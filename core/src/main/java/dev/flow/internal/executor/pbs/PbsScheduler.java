@@ -14,7 +14,7 @@ import dev.flow.internal.executor.scheduler.SubmitOutputParser;
 import dev.flow.internal.executor.scheduler.TerminationReason;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.JobPlacement;
-import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -115,7 +115,7 @@ public final class PbsScheduler extends Scheduler {
   private Optional<String> selectStatement(Resources resources) {
     List<String> parts = new ArrayList<>();
     resources.cpus().ifPresent(cpus -> parts.add("ncpus=" + cpus));
-    mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequest.TOTAL)
+    mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequestStyle.TOTAL)
         .ifPresent(size -> parts.add("mem=" + size + "mb"));
     if (resources.gpus() > 0) {
       parts.add("ngpus=" + resources.gpus());
@@ -126,7 +126,7 @@ public final class PbsScheduler extends Scheduler {
 
   @Override
   protected Optional<String> unsupportedReason(Resources resources) {
-    if (memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.PER_CPU) {
+    if (memoryRequest(MemoryRequestStyle.TOTAL) == MemoryRequestStyle.PER_CPU) {
       return Optional.of(
           "It counts the memory of a whole job. Set executor.mem_request to total or none.");
     }

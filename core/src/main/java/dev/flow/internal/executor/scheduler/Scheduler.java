@@ -8,7 +8,7 @@ import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.JobPlacement;
 import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
-import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -32,7 +32,7 @@ public abstract class Scheduler {
 
   private final SchedulerDialect dialect;
   private final Settings settings;
-  private final CommandRunner commandRunner;
+  private final SchedulerCommandRunner commandRunner;
 
   protected Scheduler(
       SchedulerDialect dialect, Settings settings, Map<String, String> environment) {
@@ -40,7 +40,8 @@ public abstract class Scheduler {
     clean.keySet().removeIf(dialect.variablesToRemove().asMatchPredicate());
     this.dialect = dialect;
     this.settings = settings;
-    this.commandRunner = new CommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
+    this.commandRunner =
+        new SchedulerCommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
   }
 
   public abstract QueueLimits limits();
@@ -262,17 +263,17 @@ public abstract class Scheduler {
    * How to request memory: as {@code executor.mem_request} says, or else in this scheduler's usual
    * way.
    */
-  protected final MemoryRequest memoryRequest(MemoryRequest usual) {
+  protected final MemoryRequestStyle memoryRequest(MemoryRequestStyle usual) {
     return settings.find(SettingKeys.MEM_REQUEST).orElse(usual);
   }
 
   /** The memory to request in MiB, in total or per processor; empty if none is to be requested. */
   protected final Optional<Long> mebibytesToRequest(
-      Optional<Memory> mem, int cpus, MemoryRequest usual) {
-    MemoryRequest request = memoryRequest(usual);
-    return mem.filter(any -> request != MemoryRequest.NONE)
+      Optional<Memory> mem, int cpus, MemoryRequestStyle usual) {
+    MemoryRequestStyle request = memoryRequest(usual);
+    return mem.filter(any -> request != MemoryRequestStyle.NONE)
         .map(Memory::mebibytes)
-        .map(total -> request == MemoryRequest.PER_CPU ? (total + cpus - 1) / cpus : total);
+        .map(total -> request == MemoryRequestStyle.PER_CPU ? (total + cpus - 1) / cpus : total);
   }
 
   /** The address for mail about a job, if any. {@link #mailEvents} lists the events to mail. */

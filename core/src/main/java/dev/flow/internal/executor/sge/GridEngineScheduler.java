@@ -13,7 +13,7 @@ import dev.flow.internal.executor.scheduler.SchedulerDialect;
 import dev.flow.internal.executor.scheduler.SubmitOutputParser;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.JobPlacement;
-import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -94,7 +94,7 @@ public final class GridEngineScheduler extends Scheduler {
                 .map(cpus -> settings().get(SettingKeys.SGE_PE) + " " + cpus))
         .set(
             "l",
-            mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequest.PER_CPU)
+            mebibytesToRequest(resources.mem(), resources.cpusOrOne(), MemoryRequestStyle.PER_CPU)
                 .map(size -> settings().get(SettingKeys.SGE_MEM) + "=" + size + "M"))
         .set("l", job.minutes().map(minutes -> "h_rt=" + 60 * minutes))
         .set("l", job.gpus().map(gpus -> settings().get(SettingKeys.SGE_GPU) + "=" + gpus))

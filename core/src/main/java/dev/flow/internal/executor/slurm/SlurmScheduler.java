@@ -18,7 +18,7 @@ import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
-import dev.flow.internal.settings.MemoryRequest;
+import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.worker.gang.GangLeader;
@@ -179,12 +179,14 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
                     resources.gang().isPresent()
                         ? new Memory(mem.times(ranks).bytes() + GANG_LEADER_MEMORY.bytes())
                         : mem);
-    mebibytesToRequest(perNode, resources.cpusOrOne() * ranks, MemoryRequest.TOTAL)
+    mebibytesToRequest(perNode, resources.cpusOrOne() * ranks, MemoryRequestStyle.TOTAL)
         .ifPresent(
             size -> {
               flags.remove(MEMORY_FLAGS);
               flags.set(
-                  memoryRequest(MemoryRequest.TOTAL) == MemoryRequest.TOTAL ? "mem" : "mem-per-cpu",
+                  memoryRequest(MemoryRequestStyle.TOTAL) == MemoryRequestStyle.TOTAL
+                      ? "mem"
+                      : "mem-per-cpu",
                   size + "M");
             });
     if (hasMemoryFlag(resources)) {
@@ -195,7 +197,7 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   @Override
   protected Optional<String> unsupportedReason(Resources resources) {
     return hasMemoryFlag(resources)
-            && mebibytesToRequest(resources.mem(), 1, MemoryRequest.TOTAL).isPresent()
+            && mebibytesToRequest(resources.mem(), 1, MemoryRequestStyle.TOTAL).isPresent()
         ? Optional.of(
             "It has both mem and a memory flag in its options. Keep one, or set executor.mem_request.")
         : Optional.empty();

@@ -57,7 +57,7 @@ final class WorkFileReferences {
     Set<String> used = new HashSet<>();
     try (RunReader reader = RunReader.open(folder)) {
       RunRecord run = reader.run();
-      KeptResults rules = new KeptResults(run);
+      KeptFileRules rules = new KeptFileRules(run);
       RunRelocation relocation = RunRelocation.of(folder, run.plan());
       relocation
           .plan()

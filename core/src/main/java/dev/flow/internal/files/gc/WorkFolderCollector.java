@@ -40,7 +40,7 @@ public final class WorkFolderCollector {
   private final Set<RunFolder> keptOwners = new HashSet<>();
   private final Set<RunFolder> busyOwners = new HashSet<>();
   private final Map<String, String> spared = new TreeMap<>();
-  private final List<FolderCleanup> folders;
+  private final List<FolderCleanupPlan> folders;
 
   /**
    * Which folders to look at.
@@ -81,13 +81,13 @@ public final class WorkFolderCollector {
             .map(
                 folder ->
                     keptOwners.contains(folder.run())
-                        ? FolderCleanup.keepingAll(folder)
-                        : FolderCleanup.of(
+                        ? FolderCleanupPlan.keepingAll(folder)
+                        : FolderCleanupPlan.of(
                             folder, references.returnedIn(folder), references.keptIn(folder)))
             .toList();
   }
 
-  public List<FolderCleanup> folders() {
+  public List<FolderCleanupPlan> folders() {
     return folders;
   }
 
@@ -99,7 +99,7 @@ public final class WorkFolderCollector {
   }
 
   /** Frees the folders, and returns them with only what has been deleted. */
-  public List<FolderCleanup> free() {
+  public List<FolderCleanupPlan> free() {
     return folders.stream()
         .map(
             folder ->
@@ -107,7 +107,7 @@ public final class WorkFolderCollector {
         .toList();
   }
 
-  private boolean free(FolderCleanup cleanup) {
+  private boolean free(FolderCleanupPlan cleanup) {
     WorkFolder folder = cleanup.folder();
     boolean isFreed =
         new WorkFileRemover(folder)

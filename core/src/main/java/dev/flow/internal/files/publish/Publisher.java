@@ -132,7 +132,7 @@ public final class Publisher {
     try {
       prepareToWrite();
       history.refresh();
-      Removal removal = new Removal(context.publishDir(), history);
+      PublishedFileRemover removal = new PublishedFileRemover(context.publishDir(), history);
       removal.remove(
           history.newest().stream()
               .filter(version -> !keptTargets.contains(version.target()))

@@ -150,7 +150,7 @@ final class TargetPublication {
   }
 
   private void remove(List<PublishedFile> obsolete) throws IOException {
-    Removal removal = new Removal(context.publishDir(), history);
+    PublishedFileRemover removal = new PublishedFileRemover(context.publishDir(), history);
     removal.remove(obsolete, target.path().resolveSibling(""));
     warnings.addAll(removal.warnings());
     history.recordRemoved(context.run(), context.workflow(), removal.forgotten());

@@ -1,7 +1,7 @@
 /**
  * Publishes the files of results. {@code PublishTargets} says where each file goes, {@code
- * PublishClaims} finds two files that would go to one place, and {@code Publisher} does the work on
- * disk.
+ * PublishPathConflicts} finds two files that would go to one place, and {@code Publisher} does the
+ * work on disk.
  */
 @NullMarked
 package dev.flow.internal.files.publish;

@@ -2,7 +2,7 @@ package dev.flow.internal.settings.file;
 
 import dev.flow.FlowException;
 import dev.flow.internal.settings.SettingKey;
-import dev.flow.internal.settings.SettingTable;
+import dev.flow.internal.settings.SettingKeyFamily;
 import dev.flow.internal.settings.SettingType;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.SettingsSection;
@@ -49,7 +49,7 @@ public final class SettingsTomlWriter {
                 tableOf(name),
                 table ->
                     new StringBuilder(
-                        table.contains(SettingTable.ANY_NAME)
+                        table.contains(SettingKeyFamily.ANY_NAME)
                             ? header(table).replace("[", "# [")
                             : header(table)))
             .append("# ")

@@ -102,7 +102,7 @@ public final class CondaEnvironments {
 
   /** Builds the environment, unless another process does so first. */
   public CondaPrefix build(CondaRequest request, Path workflowDir, String task) {
-    CondaSolver solver = new CondaSolver(settings, environment, progress);
+    CondaEnvironmentCreator solver = new CondaEnvironmentCreator(settings, environment, progress);
     Path link = linkOf(request, workflowDir);
     FileOperations.createFolders(dir);
     synchronized (IN_PROCESS_LOCK) {
@@ -124,7 +124,8 @@ public final class CondaEnvironments {
     }
   }
 
-  private void create(CondaSolver solver, CondaRequest request, Path workflowDir, Path link)
+  private void create(
+      CondaEnvironmentCreator solver, CondaRequest request, Path workflowDir, Path link)
       throws IOException {
     removeLeftovers(link);
     Path prefix = Path.of(link + "-" + Integer.toHexString(ThreadLocalRandom.current().nextInt()));

@@ -3,7 +3,7 @@ package dev.flow.internal.software.conda;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.value.Digest;
 import java.io.IOException;

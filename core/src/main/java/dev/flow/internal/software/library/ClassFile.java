@@ -84,8 +84,8 @@ final class ClassFile {
   }
 
   /** All that the class refers to. */
-  References references() {
-    References all = new References();
+  BytecodeReferences references() {
+    BytecodeReferences all = new BytecodeReferences();
     IntStream.range(1, constants.length)
         .filter(index -> constants[index] > 0)
         .forEach(index -> add(index, all));
@@ -94,8 +94,8 @@ final class ClassFile {
   }
 
   /** What the methods with this name refer to. */
-  References referencesOf(String name) {
-    References own = new References();
+  BytecodeReferences referencesOf(String name) {
+    BytecodeReferences own = new BytecodeReferences();
     methods.stream()
         .filter(method -> method.name().equals(name))
         .forEach(method -> add(method, own));
@@ -107,19 +107,19 @@ final class ClassFile {
    * copied.
    */
   Set<String> classesOutsideMethods() {
-    References used = new References();
+    BytecodeReferences used = new BytecodeReferences();
     methods.forEach(method -> add(method, used));
     Set<String> others = references().classes();
     others.removeAll(used.classes());
     return others;
   }
 
-  private void add(Method method, References to) {
+  private void add(Method method, BytecodeReferences to) {
     to.addDescriptor(method.descriptor());
     method.constants().forEach(index -> add(index, to));
   }
 
-  private void add(int index, References to) {
+  private void add(int index, BytecodeReferences to) {
     switch (in.get(constants[index])) {
       case CLASS -> {
         String name = text(operand(index, 0));

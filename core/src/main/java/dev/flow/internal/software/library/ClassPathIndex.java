@@ -21,7 +21,7 @@ final class ClassPathIndex implements AutoCloseable {
   private final Map<String, Optional<Found>> classes = new HashMap<>();
 
   /** A class, and the first entry that has it. */
-  record Found(ClassPathEntry entry, ClassFile file, References references) {}
+  record Found(ClassPathEntry entry, ClassFile file, BytecodeReferences references) {}
 
   void add(Path path) throws IOException {
     entries.add(new ClassPathEntry(path));

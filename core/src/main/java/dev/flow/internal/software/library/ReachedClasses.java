@@ -22,9 +22,9 @@ final class ReachedClasses {
   private final String owner;
   private final ClassPathIndex.Found workflow;
   private final Set<String> seen = new HashSet<>();
-  private final Queue<References> toVisit = new ArrayDeque<>();
+  private final Queue<BytecodeReferences> toVisit = new ArrayDeque<>();
   private final Map<String, ClassPathEntry> libraryClasses = new HashMap<>();
-  private final References ofOwnCode = new References();
+  private final BytecodeReferences ofOwnCode = new BytecodeReferences();
 
   ReachedClasses(ClassPathIndex index, String owner, ClassPathIndex.Found workflow, String method) {
     this.index = index;
@@ -53,11 +53,11 @@ final class ReachedClasses {
   }
 
   /** All that the workflow's own code refers to, as far as the task reaches it. */
-  References ofOwnCode() {
+  BytecodeReferences ofOwnCode() {
     return ofOwnCode;
   }
 
-  private void visit(References references) {
+  private void visit(BytecodeReferences references) {
     references.classes().forEach(this::visitClass);
     references.strings().stream()
         .filter(CLASS_NAME.asMatchPredicate())
@@ -74,7 +74,7 @@ final class ReachedClasses {
 
   private void visitMethod(String name) {
     if (seen.add(owner + "." + name)) {
-      References references = workflow.file().referencesOf(name);
+      BytecodeReferences references = workflow.file().referencesOf(name);
       ofOwnCode.addAll(references);
       toVisit.add(references);
     }

@@ -32,7 +32,7 @@ final class ReachedResources {
     return !NOT_A_RESOURCE.matcher(file).matches();
   }
 
-  static boolean areReadBy(References code) {
+  static boolean areReadBy(BytecodeReferences code) {
     return code.callsAnyOf(READS_RESOURCES);
   }
 
@@ -40,7 +40,7 @@ final class ReachedResources {
    * The resources that the code names. Code that reads resources itself may compute a name, so it
    * also gets those that no code names, or all if it names none.
    */
-  List<String> by(References code) {
+  List<String> by(BytecodeReferences code) {
     List<String> named = namedIn(code.strings());
     if (!areReadBy(code)) {
       return named;
@@ -84,8 +84,8 @@ final class ReachedResources {
   private static Optional<Predicate<String>> patternOf(String text) {
     String name =
         (text.startsWith("/") ? "" : "/")
-            + text.replaceFirst("^classpath:/?", "").replace("%s", References.HOLE);
-    if (!name.contains(References.HOLE)) {
+            + text.replaceFirst("^classpath:/?", "").replace("%s", BytecodeReferences.HOLE);
+    if (!name.contains(BytecodeReferences.HOLE)) {
       return Optional.of(file -> file.endsWith(name));
     }
     return Optional.of(name)
@@ -93,7 +93,7 @@ final class ReachedResources {
         .map(
             pattern ->
                 Pattern.compile(
-                        Stream.of(pattern.split(References.HOLE + "+", -1))
+                        Stream.of(pattern.split(BytecodeReferences.HOLE + "+", -1))
                             .map(Pattern::quote)
                             .collect(joining(".*", ".*", "")))
                     .asMatchPredicate());

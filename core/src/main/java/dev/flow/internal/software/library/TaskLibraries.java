@@ -1,7 +1,7 @@
 package dev.flow.internal.software.library;
 
 import dev.flow.FlowException;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.code.ClassPaths;
 import dev.flow.spi.Attribute;
@@ -80,7 +80,7 @@ public final class TaskLibraries {
   }
 
   private List<SoftwareItem> itemsOf(ReachedClasses reached, ClassPathEntry own) {
-    References code = reached.ofOwnCode();
+    BytecodeReferences code = reached.ofOwnCode();
     Set<ClassPathEntry> used = new HashSet<>(reached.libraryClasses().values());
     code.strings()
         .forEach(text -> index.entryWith(text.replaceFirst("^/", "")).ifPresent(used::add));

@@ -73,7 +73,7 @@ public final class CallScanner {
     this.indicesWithAttempts = new StoredCallIndices(sql, "attempt", task.name());
   }
 
-  void visitAll(CallTables calls) {
+  void visitAll(EndedCallReader calls) {
     calls.forEach(
         task.name(),
         call -> {
@@ -87,7 +87,7 @@ public final class CallScanner {
             : indicesWithArguments.endIndex());
   }
 
-  void visit(CallTables calls, int index) {
+  void visit(EndedCallReader calls, int index) {
     Optional<CallRecord> call = calls.call(task.name(), index);
     if (call.isPresent()) {
       visitor.accept(snapshotOfEnded(call.get()));

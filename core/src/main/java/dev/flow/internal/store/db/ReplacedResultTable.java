@@ -4,7 +4,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
-import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.value.Digest;
 import java.util.HashMap;
 import java.util.List;

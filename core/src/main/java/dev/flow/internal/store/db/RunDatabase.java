@@ -10,7 +10,7 @@ import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.ChildRecord;
-import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.model.ResourceUsage;
@@ -56,7 +56,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   private final TelemetryWriter telemetryWriter = new TelemetryWriter();
   private final EventWriter eventWriter = new EventWriter(this::storedState);
   private final List<String> unreportedWarnings = new ArrayList<>();
-  private CallTables callTables;
+  private EndedCallReader callTables;
   private LabelTable labels;
   private boolean inTransaction;
   private boolean hasEarlierState;
@@ -65,7 +65,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     this.sql = RunTables.SCHEMA.upgraded(sql);
     this.epoch = epoch;
     this.attemptIndexMap = new AttemptIndexMap(sql);
-    this.callTables = CallTables.current(sql);
+    this.callTables = EndedCallReader.current(sql);
     this.labels = LabelTable.current(sql);
     sql.closingOnFailure(() -> sql.update("UPDATE run SET epoch = ?1 WHERE epoch < ?1", epoch));
   }
@@ -93,7 +93,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   /** The calls as they were before the last {@link #begin}. */
   public TaskHistory historyBeforeRetry() {
-    return CallTables.earlier(sql);
+    return EndedCallReader.earlier(sql);
   }
 
   /**
@@ -135,7 +135,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         plan.graph().name(),
         plan.created(),
         RecordSerializer.write(Plan.class, plan),
-        retried ? DispatcherStart.Kind.RETRY : DispatcherStart.Kind.SUBMIT);
+        retried ? DispatcherStartReason.Kind.RETRY : DispatcherStartReason.Kind.SUBMIT);
     flushBuffers();
 
     if (retried) {
@@ -146,7 +146,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         DELETE FROM standing; DELETE FROM stamped; DELETE FROM opening; DELETE FROM task;
         DELETE FROM warning;
         UPDATE child SET asking = 0, record = NULL""");
-    callTables = CallTables.current(sql);
+    callTables = EndedCallReader.current(sql);
     labels = LabelTable.begin(sql, new EventTable(sql).lastSequence());
     for (Task task : plan.graph().tasks()) {
       write(
@@ -190,16 +190,16 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
    * Records that a dispatcher is starting, and returns why it starts. Once this is committed, any
    * later dispatcher of the same plan is a takeover.
    */
-  public DispatcherStart recordDispatcherStart() {
-    DispatcherStart start =
+  public DispatcherStartReason recordDispatcherStart() {
+    DispatcherStartReason start =
         sql.first(
                 "SELECT next_start, plan_epoch FROM run",
                 row ->
-                    new DispatcherStart(
-                        DispatcherStart.Kind.valueOf(row.getString(1)), row.getInt(2)))
+                    new DispatcherStartReason(
+                        DispatcherStartReason.Kind.valueOf(row.getString(1)), row.getInt(2)))
             .orElseThrow();
-    hasEarlierState = start.kind() != DispatcherStart.Kind.SUBMIT;
-    write("UPDATE run SET next_start = ?, resting = 0", DispatcherStart.Kind.TAKEOVER);
+    hasEarlierState = start.kind() != DispatcherStartReason.Kind.SUBMIT;
+    write("UPDATE run SET next_start = ?, resting = 0", DispatcherStartReason.Kind.TAKEOVER);
     if (start.isTakeover()) {
       eventWriter.restoreOpenAttempts(new EventTable(sql));
       eventWriter.add(EventData.ofRun("resumed", Map.of()));
@@ -526,7 +526,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
     attemptWriter.clear();
     telemetryWriter.clear();
     eventWriter.clear();
-    callTables = CallTables.current(sql);
+    callTables = EndedCallReader.current(sql);
     if (inTransaction) {
       inTransaction = false;
       sql.script("ROLLBACK");

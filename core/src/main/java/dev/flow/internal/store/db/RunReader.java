@@ -41,7 +41,7 @@ public final class RunReader implements AutoCloseable {
   private static final int PAGE_SIZE = 1000;
 
   private final SqlConnection sql;
-  private final CallTables calls;
+  private final EndedCallReader calls;
 
   private interface RunRowMapper<T> {
     T from(ResultSet row, List<TaskRecord> tasks) throws SQLException;
@@ -49,7 +49,7 @@ public final class RunReader implements AutoCloseable {
 
   RunReader(SqlConnection sql) {
     this.sql = sql;
-    this.calls = CallTables.current(sql);
+    this.calls = EndedCallReader.current(sql);
   }
 
   public static RunReader open(RunFolder folder) {

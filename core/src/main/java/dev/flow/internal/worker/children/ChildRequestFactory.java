@@ -12,9 +12,9 @@ import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.request.CallRequest;
 import dev.flow.internal.request.RunRequest;
 import dev.flow.internal.settings.Settings;
-import dev.flow.internal.store.folder.CallIdentity;
 import dev.flow.internal.store.folder.CompletionToken;
 import dev.flow.internal.store.folder.ExternalInbox;
+import dev.flow.internal.store.folder.StableCallId;
 import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
@@ -203,7 +203,7 @@ public final class ChildRequestFactory {
    */
   CompletionToken issueToken() {
     ExternalInbox inbox = new ExternalInbox(workerContext.folder());
-    Digest call = CallIdentity.of(workerContext.folder(), attempt.key(), attempt.conditions());
+    Digest call = StableCallId.of(workerContext.folder(), attempt.key(), attempt.conditions());
     CompletionToken token =
         IntStream.iterate(0, generation -> generation + 1)
             .mapToObj(

@@ -4,7 +4,7 @@ import dev.flow.Cause;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseScope;
-import dev.flow.internal.model.SoftwareUse;
+import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.AttemptFailures;
@@ -13,7 +13,7 @@ import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.worker.AttemptReporter;
-import dev.flow.internal.worker.MissingOutputs;
+import dev.flow.internal.worker.DeclaredOutputCheck;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -95,7 +95,8 @@ public final class GangLeader {
           System.getenv(LAUNCH_SCRIPT_VARIABLE) == null ? Duration.ZERO : config.grace();
       List<Path> missing = GangOutputs.stillMissing(folder, ranks.size(), grace);
       if (!missing.isEmpty()) {
-        return AttemptFailures.ofThrowable(MissingOutputs.failure(missing), attempt.resources());
+        return AttemptFailures.ofThrowable(
+            DeclaredOutputCheck.failure(missing), attempt.resources());
       }
       FileOperations.deleteTreeQuietly(folder.path());
     }

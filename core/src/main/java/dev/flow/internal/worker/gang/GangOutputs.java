@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.worker.MissingOutputs;
+import dev.flow.internal.worker.DeclaredOutputCheck;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -48,10 +48,10 @@ public final class GangOutputs {
       listed.addAll(read(folder.missingOutputsFile(rank)));
     }
     long start = System.nanoTime();
-    List<Path> missing = MissingOutputs.among(listed);
+    List<Path> missing = DeclaredOutputCheck.among(listed);
     while (!missing.isEmpty() && System.nanoTime() - start < grace.toNanos()) {
       Thread.sleep(POLL_INTERVAL_MILLIS);
-      missing = MissingOutputs.among(missing);
+      missing = DeclaredOutputCheck.among(missing);
     }
     return missing;
   }

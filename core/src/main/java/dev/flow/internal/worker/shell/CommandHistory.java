@@ -1,7 +1,7 @@
 package dev.flow.internal.worker.shell;
 
-import dev.flow.internal.model.RecordedCommand;
-import dev.flow.internal.model.SoftwareItem;
+import dev.flow.internal.model.software.RecordedCommand;
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.SecretValues;

@@ -1,8 +1,8 @@
 package dev.flow.internal.worker.shell;
 
 import dev.flow.Context;
-import dev.flow.internal.model.RecordedCommand;
-import dev.flow.internal.model.TaskSoftware;
+import dev.flow.internal.model.software.RecordedCommand;
+import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.process.CommandLocale;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.Attempt;

@@ -8,7 +8,7 @@ import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.AttemptStart;
-import dev.flow.internal.model.DispatcherStart;
+import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
@@ -18,7 +18,7 @@ import dev.flow.internal.protocol.FileWorkQueue;
 import dev.flow.internal.protocol.FrameWriter;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.ReportCodec;
-import dev.flow.internal.protocol.TaskSetup;
+import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -94,7 +94,7 @@ final class SteppedCluster {
             new Plan.Policy(false, List.of(), true, List.of()));
     this.scheduler = new ScriptedScheduler(plan.settings());
     FileOperations.createFolders(folder.results());
-    this.executor = newExecutor(DispatcherStart.Kind.SUBMIT);
+    this.executor = newExecutor(DispatcherStartReason.Kind.SUBMIT);
   }
 
   static AttemptId id(int index) {
@@ -104,7 +104,7 @@ final class SteppedCluster {
   /** Submits the first attempt of each of these calls, and steps once. */
   void submit(int... indices) {
     TaskOptions options = plan.settings().optionsOf(plan.graph().task(TASK));
-    TaskSetup setup = new TaskSetup(TASK, List.of(), options, CommandSetup.NONE);
+    SharedAttemptData setup = new SharedAttemptData(TASK, List.of(), options, CommandSetup.NONE);
     executor.submit(
         IntStream.of(indices)
             .mapToObj(
@@ -140,7 +140,7 @@ final class SteppedCluster {
   void takeOver() {
     epoch++;
     reports.clear();
-    executor = newExecutor(DispatcherStart.Kind.TAKEOVER);
+    executor = newExecutor(DispatcherStartReason.Kind.TAKEOVER);
   }
 
   /** Starts the oldest allocation in the queue, whose worker claims a batch and starts a call. */
@@ -212,7 +212,7 @@ final class SteppedCluster {
     return Digest.builder().add(index).build();
   }
 
-  private ClusterExecutor newExecutor(DispatcherStart.Kind kind) {
+  private ClusterExecutor newExecutor(DispatcherStartReason.Kind kind) {
     WorkerConfig config =
         new WorkerConfig(
             folder,
@@ -230,7 +230,7 @@ final class SteppedCluster {
             Optional.empty());
     return new ClusterExecutor(
         new ExecutorContext(
-            plan, epoch, new DispatcherStart(kind, 1), config, Map.of(), reports::addAll),
+            plan, epoch, new DispatcherStartReason(kind, 1), config, Map.of(), reports::addAll),
         scheduler,
         () -> now);
   }

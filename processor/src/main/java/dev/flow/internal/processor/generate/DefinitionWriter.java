@@ -48,7 +48,8 @@ import javax.lang.model.type.TypeMirror;
  * }
  * </pre>
  *
- * <p>{@link TypeWriter} generates the type constants, and {@link KeyWriter} the typed keys.
+ * <p>{@link ValueTypeConstantWriter} generates the type constants, and {@link TypedApiKeyWriter}
+ * the typed keys.
  */
 public final class DefinitionWriter {
   private static final TypeName WILDCARD_TASK_CODE =
@@ -58,14 +59,15 @@ public final class DefinitionWriter {
   private final WorkflowModel workflow;
 
   private final CompilerContext compiler;
-  private final TypeWriter typeWriter;
+  private final ValueTypeConstantWriter typeWriter;
 
   public DefinitionWriter(WorkflowModel workflow, CompilerContext compiler) {
     this.workflow = workflow;
 
     this.compiler = compiler;
     this.typeWriter =
-        new TypeWriter(compiler, workflow.generatedName(), workflow.modules().modules());
+        new ValueTypeConstantWriter(
+            compiler, workflow.generatedName(), workflow.modules().modules());
   }
 
   public JavaFile write() {
@@ -97,7 +99,7 @@ public final class DefinitionWriter {
             .addMethod(switchOnTaskMethod("code", WILDCARD_TASK_CODE))
             .addMethod(switchOnTaskMethod("signature", ClassName.get(Signature.class)))
             .addMethod(inclusionsMethod())
-            .addTypes(new KeyWriter(workflow, compiler, typeWriter).write());
+            .addTypes(new TypedApiKeyWriter(workflow, compiler, typeWriter).write());
     if (!workflow.tasks().isEmpty()) {
       type.addMethod(invokerMethod());
     }

@@ -39,7 +39,7 @@ public final class LabelDeclarationChecker {
 
   /** Checks the sources that are new in a round. */
   public void checkSources(RoundEnvironment round, CompilerContext compiler) {
-    round.getRootElements().forEach(topLevel -> MissingImports.report(topLevel, compiler));
+    round.getRootElements().forEach(topLevel -> DataImportHints.report(topLevel, compiler));
     for (Element labelled : round.getElementsAnnotatedWith(Label.class)) {
       Element owner = Objects.requireNonNull(labelled.getEnclosingElement());
       if (owner instanceof TypeElement record) {

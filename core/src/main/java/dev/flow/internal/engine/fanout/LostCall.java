@@ -1,8 +1,0 @@
-package dev.flow.internal.engine.fanout;
-
-/**
- * An upstream call that returned no list, so that its items are missing downstream.
- *
- * @param name as users see it, such as {@code split[P1]}
- */
-public record LostCall(int index, String name) {}

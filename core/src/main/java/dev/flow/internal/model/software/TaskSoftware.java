@@ -1,0 +1,34 @@
+package dev.flow.internal.model.software;
+
+import dev.flow.internal.value.FileRef;
+import dev.flow.internal.value.Value;
+import dev.flow.internal.value.ValueTransforms;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What is known about a task's software when a run is submitted or retried.
+ *
+ * @param items the libraries, resources, image and conda packages. Programs are known only once a
+ *     call has run.
+ * @param inputs the stamped files that {@code @Job(inputs)} names, as a JSON list
+ * @param keyParts what {@code conda} and {@code inputs} add to the cache key, by setting name
+ */
+public record TaskSoftware(
+    String workflowDir,
+    List<SoftwareItem> items,
+    Optional<String> condaPrefix,
+    Map<String, String> condaVariables,
+    String inputs,
+    Map<String, String> keyParts,
+    long plannedAtMillis) {
+  /** The software of a task that declares and reaches none. */
+  public static TaskSoftware none(String workflowDir) {
+    return new TaskSoftware(workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of(), 0);
+  }
+
+  public List<FileRef> inputFiles() {
+    return ValueTransforms.files(Value.ofJson(inputs));
+  }
+}

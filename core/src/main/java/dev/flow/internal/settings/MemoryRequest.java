@@ -1,8 +1,0 @@
-package dev.flow.internal.settings;
-
-/** How a scheduler is asked for a task's {@code mem}. */
-public enum MemoryRequest {
-  TOTAL,
-  PER_CPU,
-  NONE
-}
