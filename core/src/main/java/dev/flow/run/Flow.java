@@ -1,13 +1,13 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
-import dev.flow.internal.provenance.KnownRuns;
 import dev.flow.internal.provenance.ProvenanceBuilder;
+import dev.flow.internal.provenance.RunsToSearch;
 import dev.flow.internal.runtime.DryRun;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.ManifestRebuilder;
+import dev.flow.internal.runtime.PlanSoftwareResolver;
 import dev.flow.internal.runtime.RunExecutors;
-import dev.flow.internal.runtime.SoftwarePreparation;
 import dev.flow.internal.settings.IneffectiveOptions;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -143,7 +143,7 @@ public final class Flow {
     List<String> jars = CodeSnapshot.jarNamesOf(submission.program().fullClassPath());
     return Forecast.of(
         DryRun.of(
-            SoftwarePreparation.of(
+            PlanSoftwareResolver.of(
                 PlanFactory.withJars(plan, jars),
                 folder,
                 submission.program().libraries(),
@@ -267,7 +267,7 @@ public final class Flow {
             .findFirst()
             .orElse(host.workingDir());
     return new Provenance(
-        ProvenanceBuilder.ofFile(file, KnownRuns.of(runDir, host.manifestPath(settings)), host));
+        ProvenanceBuilder.ofFile(file, RunsToSearch.of(runDir, host.manifestPath(settings)), host));
   }
 
   private Plan planOf(Submission submission) {

@@ -3,7 +3,7 @@ package dev.flow.run;
 import dev.flow.FlowException;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.runtime.HostEnvironment;
-import dev.flow.internal.runtime.SoftwarePreparation;
+import dev.flow.internal.runtime.PlanSoftwareResolver;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
@@ -27,7 +27,7 @@ final class RunCreator {
 
   static Dispatch begin(Plan submitted, Program program, Path runDir, HostEnvironment host) {
     Plan plan =
-        SoftwarePreparation.of(
+        PlanSoftwareResolver.of(
             submitted, new RunFolder(runDir, newId(submitted)), program.libraries(), false, host);
     List<Path> newFolders = FileOperations.missingFolders(runDir);
     RunFolder folder = createFolder(plan, runDir, newFolders);

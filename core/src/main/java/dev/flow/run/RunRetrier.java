@@ -8,9 +8,9 @@ import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.TaskOrCallsName;
 import dev.flow.internal.runtime.CopiedRunCheck;
 import dev.flow.internal.runtime.HostEnvironment;
+import dev.flow.internal.runtime.PlanSoftwareResolver;
 import dev.flow.internal.runtime.RunCanceller;
 import dev.flow.internal.runtime.RunExecutors;
-import dev.flow.internal.runtime.SoftwarePreparation;
 import dev.flow.internal.settings.IneffectiveOptions;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -103,12 +103,12 @@ final class RunRetrier {
                 .formatted(plan.workingDir()));
       }
       Plan prepared =
-          SoftwarePreparation.of(
+          PlanSoftwareResolver.of(
               plan,
               folder,
               program
                   .map(Program::libraries)
-                  .orElseGet(() -> SoftwarePreparation.librariesOf(earlier)),
+                  .orElseGet(() -> PlanSoftwareResolver.librariesOf(earlier)),
               false,
               host);
       if (relocation.hasMoved()) {

@@ -26,7 +26,7 @@ import dev.flow.internal.protocol.FreedResult;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.SharedAttemptData;
 import dev.flow.internal.settings.ExecutorKind;
-import dev.flow.internal.software.CommandSetup;
+import dev.flow.internal.software.CommandSetupScripts;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.text.Durations;
 import dev.flow.internal.value.Digest;
@@ -230,7 +230,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
               task,
               context.files().tracked().withCurrentFiles(shared),
               resolver.options(),
-              CommandSetup.of(context.plan(), context.plan().graph().task(task)));
+              CommandSetupScripts.of(context.plan(), context.plan().graph().task(task)));
     }
     List<ActiveCall> waiting = List.copyOf(awaitingSharedFiles);
     awaitingSharedFiles.clear();

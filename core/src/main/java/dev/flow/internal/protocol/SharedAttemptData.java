@@ -2,7 +2,7 @@ package dev.flow.internal.protocol;
 
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.software.CommandSetup;
+import dev.flow.internal.software.CommandSetupScripts;
 import dev.flow.internal.value.Value;
 import java.time.Duration;
 import java.util.List;
@@ -23,9 +23,9 @@ public record SharedAttemptData(
     Optional<Duration> warning,
     Optional<ContainerSettings> container,
     boolean inWorkDir,
-    CommandSetup commands) {
+    CommandSetupScripts commands) {
   public SharedAttemptData(
-      String task, List<Value> sharedArguments, TaskOptions options, CommandSetup commands) {
+      String task, List<Value> sharedArguments, TaskOptions options, CommandSetupScripts commands) {
     this(
         task,
         sharedArguments,

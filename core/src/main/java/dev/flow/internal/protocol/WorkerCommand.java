@@ -5,7 +5,7 @@ import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.software.TaskVariables;
+import dev.flow.internal.software.TaskEnvScript;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -103,7 +103,7 @@ public record WorkerCommand(
    * @param exitCommand the command to run last, with the worker's exit status in {@code $status}
    */
   public String script(Resources resources, String arguments, String exitCommand) {
-    String variables = TaskVariables.assignmentsForWorker(resources.env());
+    String variables = TaskEnvScript.assignmentsForWorker(resources.env());
     return SUPERVISOR_SCRIPT.formatted(
         exitCommand,
         SetupScript.of(setup),

@@ -8,7 +8,7 @@ import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.software.CommandSetup;
+import dev.flow.internal.software.CommandSetupScripts;
 import dev.flow.internal.store.RecordCodec;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.RecordSerializer;
@@ -110,7 +110,9 @@ public final class WorkerInputReader {
         in.optional(FieldReader::value)
             .map(json -> RecordSerializer.read(ContainerSettings.class, json)),
         in.hasMore() && in.flag(),
-        in.hasMore() ? RecordSerializer.read(CommandSetup.class, in.value()) : CommandSetup.NONE);
+        in.hasMore()
+            ? RecordSerializer.read(CommandSetupScripts.class, in.value())
+            : CommandSetupScripts.NONE);
   }
 
   private Attempt decodeAttempt(FieldReader in) {

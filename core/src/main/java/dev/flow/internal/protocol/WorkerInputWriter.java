@@ -3,7 +3,7 @@ package dev.flow.internal.protocol;
 import dev.flow.internal.model.ResumeState;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.software.CommandSetup;
+import dev.flow.internal.software.CommandSetupScripts;
 import dev.flow.internal.store.RecordCodec;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.RecordSerializer;
@@ -54,7 +54,7 @@ public final class WorkerInputWriter {
                 .map(container -> RecordSerializer.write(ContainerSettings.class, container)),
             FieldWriter::value)
         .flag(setup.inWorkDir())
-        .value(RecordSerializer.write(CommandSetup.class, setup.commands()));
+        .value(RecordSerializer.write(CommandSetupScripts.class, setup.commands()));
     frames.end();
     frames.moveTo(out);
   }

@@ -11,7 +11,7 @@ import dev.flow.internal.model.software.SoftwareRecord;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.StoredFormats;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.store.folder.SourceVersions;
 import dev.flow.internal.value.Digest;
 import java.time.Duration;
@@ -78,7 +78,7 @@ public record Execution(
 
   List<SoftwareItem> software() {
     return softwareIds().stream()
-        .flatMap(id -> new SoftwareFolder(run).find(id).stream())
+        .flatMap(id -> new SoftwareRecordFolder(run).find(id).stream())
         .flatMap(
             document -> StoredFormats.readRecord(SoftwareRecord.class, document).items().stream())
         .distinct()

@@ -11,7 +11,7 @@ import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.store.folder.SourceVersions;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.spi.Task;
@@ -117,9 +117,9 @@ public final class ExecutionArchive {
         .distinct()
         .forEach(
             each ->
-                new SoftwareFolder(each.getKey())
+                new SoftwareRecordFolder(each.getKey())
                     .find(each.getValue())
-                    .ifPresent(new SoftwareFolder(to)::save));
+                    .ifPresent(new SoftwareRecordFolder(to)::save));
     executions.stream().map(Execution::run).distinct().forEach(from -> copySources(from, to));
     // Last, since it is what makes the executions known.
     FileOperations.writeAtomically(to.result(allocation), reports::copyTo);

@@ -28,7 +28,7 @@ public final class ExecutionFinder {
   private static final Duration CLOCK_TOLERANCE = Duration.ofMinutes(10);
 
   private final Supplier<List<RunListEntry>> listing;
-  private final Map<List<Object>, SoftReference<TaskExecutions>> read = new HashMap<>();
+  private final Map<List<Object>, SoftReference<TaskAttemptIndex>> read = new HashMap<>();
   private @Nullable List<RunListEntry> runs;
   private @Nullable List<RunFolder> archived;
 
@@ -44,7 +44,9 @@ public final class ExecutionFinder {
   /** Creates a finder for the results that one run has. */
   public static ExecutionFinder around(RunFolder run, HostEnvironment host) {
     return new ExecutionFinder(
-        () -> KnownRuns.of(run.runDir(), host.manifestPath(RunReader.read(run).plan().settings())));
+        () ->
+            RunsToSearch.of(
+                run.runDir(), host.manifestPath(RunReader.read(run).plan().settings())));
   }
 
   /**
@@ -69,7 +71,7 @@ public final class ExecutionFinder {
         successOf(reader, call).flatMap(result -> latestOf(call.task(), result));
     return ofResult.or(
         () -> {
-          TaskExecutions own = new TaskExecutions(run, call.task());
+          TaskAttemptIndex own = new TaskAttemptIndex(run, call.task());
           return reader.attemptIndexMap().storedIdsOf(call).stream()
               .flatMap(attempt -> own.of(attempt).stream())
               .reduce((earlier, later) -> later);
@@ -107,11 +109,11 @@ public final class ExecutionFinder {
             .findFirst();
   }
 
-  private TaskExecutions executionsOf(RunFolder run, String task) {
-    TaskExecutions executions =
+  private TaskAttemptIndex executionsOf(RunFolder run, String task) {
+    TaskAttemptIndex executions =
         Optional.ofNullable(read.get(List.of(run, task))).map(SoftReference::get).orElse(null);
     if (executions == null) {
-      executions = new TaskExecutions(run, task);
+      executions = new TaskAttemptIndex(run, task);
       read.put(List.of(run, task), new SoftReference<>(executions));
     }
     return executions;

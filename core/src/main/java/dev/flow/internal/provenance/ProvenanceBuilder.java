@@ -29,7 +29,7 @@ public final class ProvenanceBuilder {
   private final SucceededCallReader run;
   private final HostEnvironment host;
   private final ExecutionFinder finder;
-  private final Map<SucceededCallReader, UpstreamCalls> upstreamCalls = new HashMap<>();
+  private final Map<SucceededCallReader, UpstreamCallFinder> upstreamCalls = new HashMap<>();
   // The first call that was met for each execution, since several runs may have it.
   private final Map<List<Object>, SucceededCallInfo> representatives = new HashMap<>();
   private final Map<RunFolder, SucceededCallReader> runs = new HashMap<>();
@@ -67,8 +67,8 @@ public final class ProvenanceBuilder {
 
   /** Explains a file that one of these runs has made, or a copy of it. */
   public static ProvenanceGraph ofFile(Path file, List<RunListEntry> runs, HostEnvironment host) {
-    FileProducers.Match match =
-        new FileProducers(host.workingDir().resolve(file).normalize(), host).findIn(runs);
+    ProducingCallFinder.Match match =
+        new ProducingCallFinder(host.workingDir().resolve(file).normalize(), host).findIn(runs);
     return new ProvenanceBuilder(match.run(), host)
         .build(
             file.toString(),
@@ -112,7 +112,7 @@ public final class ProvenanceBuilder {
         run.plan(),
         roots.stream().map(SucceededCallInfo::id).toList(),
         steps,
-        new InputDigests(host.stampRules(run.plan(), run.folder())));
+        new InputSha256Calculator(host.stampRules(run.plan(), run.folder())));
   }
 
   /**
@@ -152,7 +152,7 @@ public final class ProvenanceBuilder {
   private Stream<SucceededCallInfo> upstreamOf(SucceededCallInfo call) {
     SucceededCallReader own = runOf(call.run());
     return Stream.concat(
-        upstreamCalls.computeIfAbsent(own, UpstreamCalls::new).of(call).stream(),
+        upstreamCalls.computeIfAbsent(own, UpstreamCallFinder::new).of(call).stream(),
         call.task().calling().callees().isEmpty()
             ? Stream.empty()
             : own.childrenOf(new CallId(call.task().name(), call.index())).stream());

@@ -29,7 +29,7 @@ public record ProvenanceGraph(
     Plan plan,
     List<String> roots,
     Map<String, Step> steps,
-    InputDigests digests) {
+    InputSha256Calculator digests) {
   /**
    * One call.
    *

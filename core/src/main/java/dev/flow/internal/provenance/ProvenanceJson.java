@@ -107,7 +107,7 @@ public final class ProvenanceJson {
 
   private void addInput(ObjectNode json, FileRef file) {
     json.put("path", file.name())
-        .put("stamp", InputDigests.stampOf(file))
+        .put("stamp", InputSha256Calculator.stampOf(file))
         .put("unchanged", graph.digests().isUnchanged(file))
         .put("sha256Prefix", graph.digests().sha256PrefixOf(file).orElse(null));
   }

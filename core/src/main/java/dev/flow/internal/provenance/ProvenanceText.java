@@ -236,7 +236,7 @@ public final class ProvenanceText {
             .orElseGet(
                 () ->
                     "stamp "
-                        + InputDigests.stampOf(file).substring(0, DIGEST_CHARS)
+                        + InputSha256Calculator.stampOf(file).substring(0, DIGEST_CHARS)
                         + (graph.digests().isUnchanged(file) ? "" : ", changed or gone since"));
   }
 

@@ -263,7 +263,7 @@ public final class RoCrate {
     entity(id, "CreativeWork")
         .put("name", FileOperations.name(path))
         .put("alternateName", path.toString())
-        .put("identifier", InputDigests.stampOf(file));
+        .put("identifier", InputSha256Calculator.stampOf(file));
     return id;
   }
 

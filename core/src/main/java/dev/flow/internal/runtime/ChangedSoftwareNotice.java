@@ -19,7 +19,7 @@ import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.ResultQuery;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.internal.value.Digest;
 import dev.flow.spi.Task;
@@ -78,7 +78,7 @@ final class ChangedSoftwareNotice {
         (inRunDir.isEmpty() && Files.exists(host.manifestPath(plan.settings()))
                 ? manifest.previousRun(plan.graph().name()).stream()
                 : inRunDir.stream())
-            .filter(run -> new SoftwareFolder(run).exists())
+            .filter(run -> new SoftwareRecordFolder(run).exists())
             .sorted(Comparator.comparingLong(run -> -run.database().toFile().lastModified()))
             .limit(MAX_RUNS)
             .toList();
@@ -92,7 +92,8 @@ final class ChangedSoftwareNotice {
   private Optional<String> describe(List<RunFolder> runs) {
     if (runs.stream()
         .flatMap(
-            run -> new SoftwareFolder(run).ids().stream().filter(id -> isRecordOfTask(run, id)))
+            run ->
+                new SoftwareRecordFolder(run).ids().stream().filter(id -> isRecordOfTask(run, id)))
         .distinct()
         .allMatch(id -> check.changedNames(SoftwareUse.of(List.of(id))).isEmpty())) {
       return Optional.empty();
@@ -122,7 +123,10 @@ final class ChangedSoftwareNotice {
   }
 
   private static boolean isRecordOfTask(RunFolder run, Digest id) {
-    return new SoftwareFolder(run).find(id).flatMap(record -> record.component("task")).isPresent();
+    return new SoftwareRecordFolder(run)
+        .find(id)
+        .flatMap(record -> record.component("task"))
+        .isPresent();
   }
 
   /**

@@ -5,7 +5,7 @@ import dev.flow.internal.software.HostSoftwareCheck;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.util.List;
@@ -29,7 +29,7 @@ record RunSoftwareRecords(Optional<RunFolder> run, List<RunFolder> others, Manif
   @Override
   public Optional<Value> find(Digest id) {
     return Stream.concat(run.stream(), others.stream())
-        .flatMap(folder -> new SoftwareFolder(folder).find(id).stream())
+        .flatMap(folder -> new SoftwareRecordFolder(folder).find(id).stream())
         .findFirst()
         .or(() -> manifest.findSoftware(id));
   }
@@ -38,7 +38,7 @@ record RunSoftwareRecords(Optional<RunFolder> run, List<RunFolder> others, Manif
   public void save(Value record) {
     run.ifPresent(
         folder -> {
-          new SoftwareFolder(folder).save(record);
+          new SoftwareRecordFolder(folder).save(record);
           manifest.bufferWrite(open -> open.software().importFrom(folder));
         });
   }

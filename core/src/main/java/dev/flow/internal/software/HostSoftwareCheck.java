@@ -10,7 +10,7 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.StoredFormats;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
@@ -88,7 +88,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
                   programChanges(
                       read(document),
                       file -> !new ProgramReplacementCheck(file).isReplacedSince(started, false)))
-          .filter(change -> change.before().filter(ProgramRecorder::wasStable).isPresent())
+          .filter(change -> change.before().filter(SoftwareRecordWriter::wasStable).isPresent())
           .forEach(change -> records.save(change.toHostView(id)));
       verdicts.remove(id);
     }
@@ -128,7 +128,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   }
 
   private boolean isRecorded(Value record) {
-    Optional<Value> found = records.find(SoftwareFolder.idOf(record));
+    Optional<Value> found = records.find(SoftwareRecordFolder.idOf(record));
     found.ifPresent(records::save);
     return found.isPresent();
   }

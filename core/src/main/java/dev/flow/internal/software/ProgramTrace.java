@@ -50,7 +50,7 @@ public final class ProgramTrace implements AutoCloseable {
   private final @Nullable RandomAccessFile trace;
   private final boolean isTraced;
   private final ByteArrayOutputStream entry = new ByteArrayOutputStream();
-  private @Nullable StartedPrograms programs;
+  private @Nullable TracedCommandResolver programs;
   private boolean isComplete;
 
   /** A program, and the word that started it. */
@@ -78,7 +78,7 @@ public final class ProgramTrace implements AutoCloseable {
 
   /** The programs that a command names by a path, for one that runs where no trace can be read. */
   public static Set<Started> namedByPathIn(String commandText, Path folder) {
-    StartedPrograms named = new StartedPrograms("/dev/null");
+    TracedCommandResolver named = new TracedCommandResolver("/dev/null");
     named.addAllNamedIn(commandText, folder);
     return named.all();
   }
@@ -122,7 +122,7 @@ public final class ProgramTrace implements AutoCloseable {
   /** The programs of a command that has ended. */
   public Set<Started> programs() {
     poll();
-    StartedPrograms found = endEntry();
+    TracedCommandResolver found = endEntry();
     if (!isComplete) {
       found.addAllNamedIn(commandText, folder);
     }
@@ -147,14 +147,14 @@ public final class ProgramTrace implements AutoCloseable {
     }
   }
 
-  private StartedPrograms endEntry() {
+  private TracedCommandResolver endEntry() {
     String text = entry.toString(UTF_8);
     entry.reset();
     String[] fields = text.split(FIELD_SEPARATOR, 3);
     if (programs == null) {
       isComplete &= !text.isEmpty();
       programs =
-          new StartedPrograms(
+          new TracedCommandResolver(
               text.lines().findFirst().orElseGet(() -> System.getenv().getOrDefault("PATH", "")));
     } else if (fields.length == 3) {
       programs.addCommand(fields[2], fields[0], fields[1]);

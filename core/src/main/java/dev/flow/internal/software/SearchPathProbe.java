@@ -33,7 +33,7 @@ final class SearchPathProbe {
   /** Empty if the setup fails here, as with a module that only the nodes have. */
   Optional<String> pathOf(Task task) {
     Map<String, String> env = plan.settings().optionsOf(task).resources().env();
-    CommandSetup setup = CommandSetup.of(plan, task);
+    CommandSetupScripts setup = CommandSetupScripts.of(plan, task);
     if (setup.workerLines().isEmpty() && setup.script().isEmpty() && !env.containsKey("PATH")) {
       return Optional.ofNullable(environment.get("PATH"));
     }

@@ -20,7 +20,7 @@ import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.worker.children.AttemptChildren;
 import dev.flow.internal.worker.children.ChildRequestFactory;
-import dev.flow.internal.worker.shell.CommandHistory;
+import dev.flow.internal.worker.shell.AttemptCommandRecorder;
 import dev.flow.internal.worker.shell.TaskShell;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
@@ -48,7 +48,7 @@ final class AttemptContext implements Context {
   private final DeclaredOutputs outputs;
   private final WorkerContext workerContext;
   private final long startMillis = System.currentTimeMillis();
-  private @Nullable CommandHistory commands;
+  private @Nullable AttemptCommandRecorder commands;
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable AttemptChildren children;
@@ -124,9 +124,10 @@ final class AttemptContext implements Context {
         time);
   }
 
-  private synchronized CommandHistory commands() {
+  private synchronized AttemptCommandRecorder commands() {
     if (commands == null) {
-      commands = new CommandHistory(attempt, workerContext, Instant.ofEpochMilli(startMillis));
+      commands =
+          new AttemptCommandRecorder(attempt, workerContext, Instant.ofEpochMilli(startMillis));
     }
     return commands;
   }

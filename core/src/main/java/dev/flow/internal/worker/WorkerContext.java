@@ -5,7 +5,7 @@ import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigestCache;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.settings.ValueLimits;
-import dev.flow.internal.software.ProgramRecorder;
+import dev.flow.internal.software.SoftwareRecordWriter;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueWriter;
@@ -25,7 +25,7 @@ public record WorkerContext(
     OnceValues onceValues,
     DiskFileStamper stamper,
     ValueWriter writer,
-    ProgramRecorder programs) {
+    SoftwareRecordWriter programs) {
   WorkerContext(
       WorkerConfig config,
       RankPosition rankPosition,
@@ -41,7 +41,7 @@ public record WorkerContext(
         new OnceValues(),
         new DiskFileStamper(config.files(), FileDigestCache.inMemory()),
         new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()),
-        new ProgramRecorder(config.folder(), config.files().workingDir()));
+        new SoftwareRecordWriter(config.folder(), config.files().workingDir()));
   }
 
   /** Thrown when a value exceeds the run's limit on size or depth. */

@@ -15,7 +15,7 @@ public record SharedFileContext(
     TrackedFiles tracked,
     PublishPathConflicts publishClaims,
     ChildCallPlaces childPlaces,
-    ExecutedSoftware software) {
+    ChildAndNodeSoftware software) {
 
   public static SharedFileContext of(CleanerAndPublisher services) {
     FileJobs jobs = new FileJobs();
@@ -26,6 +26,6 @@ public record SharedFileContext(
         new TrackedFiles(services, jobs),
         new PublishPathConflicts(),
         new ChildCallPlaces(),
-        new ExecutedSoftware(jobs));
+        new ChildAndNodeSoftware(jobs));
   }
 }

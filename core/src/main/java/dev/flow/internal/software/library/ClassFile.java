@@ -152,7 +152,10 @@ final class ClassFile {
               text(in.getChar()),
               text(in.getChar()),
               readAttribute("Code")
-                  .map(start -> Instructions.constantsIn(in.slice(start + 8, in.getInt(start + 4))))
+                  .map(
+                      start ->
+                          BytecodeConstantScanner.constantsIn(
+                              in.slice(start + 8, in.getInt(start + 4))))
                   .orElse(List.of())));
     }
     return members;

@@ -1,12 +1,12 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.util.Optional;
 
-/** The manifest's copies of the records in each run's {@link SoftwareFolder}. */
+/** The manifest's copies of the records in each run's {@link SoftwareRecordFolder}. */
 public final class SoftwareTable {
   static final Schema.AddedTable TABLE =
       new Schema.AddedTable(
@@ -24,12 +24,12 @@ public final class SoftwareTable {
             "SELECT record FROM software WHERE id = ?",
             row -> SqlConnection.value(row, "record"),
             id)
-        .filter(document -> SoftwareFolder.idOf(document).equals(id));
+        .filter(document -> SoftwareRecordFolder.idOf(document).equals(id));
   }
 
   /** Copies the records that are not here yet. */
   public void importFrom(RunFolder run) {
-    SoftwareFolder folder = new SoftwareFolder(run);
+    SoftwareRecordFolder folder = new SoftwareRecordFolder(run);
     for (Digest id : folder.ids()) {
       if (find(id).isEmpty()) {
         folder

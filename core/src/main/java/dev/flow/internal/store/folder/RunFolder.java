@@ -143,7 +143,7 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve(WORK);
   }
 
-  /** See {@link SoftwareFolder}. Created on first use. */
+  /** See {@link SoftwareRecordFolder}. Created on first use. */
   Path software() {
     return root().resolve("software");
   }

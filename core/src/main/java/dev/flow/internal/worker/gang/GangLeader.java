@@ -71,11 +71,11 @@ public final class GangLeader {
             "%s-%d-%d".formatted(reporter.allocation(), attempt.id().index(), System.nanoTime()));
     ProcessBuilder launch = launcher(folder, gang);
     reporter.relayUsage(ResourceUsage.NONE);
-    List<RankMonitor> ranks =
+    List<SingleRankMonitor> ranks =
         IntStream.range(0, Integer.parseInt(launch.environment().get(RankPosition.WORLD_SIZE)))
             .mapToObj(
                 rank ->
-                    new RankMonitor(
+                    new SingleRankMonitor(
                         folder,
                         rank,
                         attempt
@@ -132,13 +132,13 @@ public final class GangLeader {
     }
   }
 
-  private AttemptOutcome await(Process launcher, List<RankMonitor> ranks)
+  private AttemptOutcome await(Process launcher, List<SingleRankMonitor> ranks)
       throws InterruptedException {
     long start = System.nanoTime();
     long lastAlive = start;
     while (true) {
       lastAlive = launcher.isAlive() ? System.nanoTime() : lastAlive;
-      ranks.forEach(RankMonitor::update);
+      ranks.forEach(SingleRankMonitor::update);
       Optional<AttemptOutcome> outcome = outcomeOf(ranks);
       if (outcome.isPresent()) {
         return outcome.get();
@@ -160,12 +160,12 @@ public final class GangLeader {
    * Combines the ranks' outcomes; empty while the result is still open. One rank's failure makes
    * others fail, so the earliest failure is reported.
    */
-  private Optional<AttemptOutcome> outcomeOf(List<RankMonitor> ranks) {
+  private Optional<AttemptOutcome> outcomeOf(List<SingleRankMonitor> ranks) {
     Optional<AttemptOutcome> failure =
         ranks.stream()
             .filter(rank -> rank.failure().isPresent())
-            .min(Comparator.comparing(RankMonitor::endedAt))
-            .flatMap(RankMonitor::failure);
+            .min(Comparator.comparing(SingleRankMonitor::endedAt))
+            .flatMap(SingleRankMonitor::failure);
     List<AttemptOutcome.Succeeded> successes =
         ranks.stream().flatMap(rank -> rank.success().stream()).toList();
     if (failure.isPresent() || successes.size() < ranks.size()) {

@@ -9,7 +9,7 @@ import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.Resources;
-import dev.flow.internal.software.TaskVariables;
+import dev.flow.internal.software.TaskEnvScript;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -71,12 +71,12 @@ final class ContainerCommand {
     passed.keySet().retainAll(variables);
     // A value such as "/opt/bin:$PATH" has to build on the image's own variable.
     Map<String, String> built = new TreeMap<>(resources.env());
-    built.entrySet().removeIf(each -> !TaskVariables.hasReferences(each.getKey(), each.getValue()));
+    built.entrySet().removeIf(each -> !TaskEnvScript.hasReferences(each.getKey(), each.getValue()));
     passed.keySet().removeAll(built.keySet());
     return new ShellEnvironment(
         prefix,
         passed,
-        TaskVariables.exports(built),
+        TaskEnvScript.exports(built),
         runtime == ContainerSettings.Engine.PODMAN || runtime == ContainerSettings.Engine.DOCKER);
   }
 

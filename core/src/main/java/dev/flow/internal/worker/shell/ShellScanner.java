@@ -471,7 +471,7 @@ final class ShellScanner {
     return index < 0 ? text.length() : index;
   }
 
-  private ShellBuiltins builtins() {
-    return new ShellBuiltins(scanResult, depth);
+  private BuiltinEvaluationScanner builtins() {
+    return new BuiltinEvaluationScanner(scanResult, depth);
   }
 }

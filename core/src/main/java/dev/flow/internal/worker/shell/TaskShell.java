@@ -8,7 +8,7 @@ import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.software.ProgramTrace;
-import dev.flow.internal.software.TaskVariables;
+import dev.flow.internal.software.TaskEnvScript;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.worker.CallArguments;
@@ -39,7 +39,7 @@ public record TaskShell(
     WorkerContext workerContext,
     Context context,
     Optional<Path> scratchDir,
-    CommandHistory history) {
+    AttemptCommandRecorder history) {
   public void run(String template, Object[] values, OutputStream output) {
     ShellCommand command =
         attempt.setup().inWorkDir()
@@ -132,7 +132,7 @@ public record TaskShell(
     return new RecordedCommand.Environment(
         host,
         environment.prefix(),
-        TaskVariables.exports(inside) + environment.setup(),
+        TaskEnvScript.exports(inside) + environment.setup(),
         attempt.setup().commands().lines());
   }
 

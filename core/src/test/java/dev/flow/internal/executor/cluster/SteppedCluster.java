@@ -24,7 +24,7 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.settings.ValueLimits;
-import dev.flow.internal.software.CommandSetup;
+import dev.flow.internal.software.CommandSetupScripts;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.folder.RunFolder;
@@ -104,7 +104,8 @@ final class SteppedCluster {
   /** Submits the first attempt of each of these calls, and steps once. */
   void submit(int... indices) {
     TaskOptions options = plan.settings().optionsOf(plan.graph().task(TASK));
-    SharedAttemptData setup = new SharedAttemptData(TASK, List.of(), options, CommandSetup.NONE);
+    SharedAttemptData setup =
+        new SharedAttemptData(TASK, List.of(), options, CommandSetupScripts.NONE);
     executor.submit(
         IntStream.of(indices)
             .mapToObj(

@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
  * Finds the words that bash's builtins evaluate after expansion, even when quoted, and records them
  * in the scan result.
  */
-record ShellBuiltins(ShellScanResult scanResult, int depth) {
+record BuiltinEvaluationScanner(ShellScanResult scanResult, int depth) {
   private static final Set<String> COMPARISONS = Set.of("-eq", "-ne", "-lt", "-le", "-gt", "-ge");
   private static final Set<String> DECLARATION_BUILTINS =
       Set.of("declare", "typeset", "local", "readonly");

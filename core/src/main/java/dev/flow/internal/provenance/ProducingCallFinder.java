@@ -30,7 +30,7 @@ import java.util.stream.Stream;
  * Finds the call that made a file: by the file's path, or by its content if it was published or
  * copied.
  */
-final class FileProducers {
+final class ProducingCallFinder {
   private final Path file;
   private final boolean exists;
   private final HostEnvironment host;
@@ -50,7 +50,7 @@ final class FileProducers {
     CONTENT
   }
 
-  FileProducers(Path file, HostEnvironment host) {
+  ProducingCallFinder(Path file, HostEnvironment host) {
     this.file = file;
     this.exists = Files.exists(file);
     this.host = host;
@@ -165,7 +165,7 @@ final class FileProducers {
   private static boolean hasSameContent(FileRef one, FileRef other) {
     return one.detail().isPresent()
         ? one.detail().equals(other.detail())
-        : InputDigests.stampOf(one).equals(InputDigests.stampOf(other));
+        : InputSha256Calculator.stampOf(one).equals(InputSha256Calculator.stampOf(other));
   }
 
   private static FileRef stamp(Path path, DiskFileStamper stamper) {

@@ -9,7 +9,7 @@ import dev.flow.internal.graph.TaskVariants;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.TaskSoftware;
-import dev.flow.internal.software.SoftwarePlanner;
+import dev.flow.internal.software.TaskSoftwareResolver;
 import dev.flow.internal.software.conda.CondaEnvironments;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.Manifest;
@@ -23,8 +23,8 @@ import java.util.List;
 import java.util.Map;
 
 /** Completes a plan with its tasks' software, and says what changed software will cost. */
-public final class SoftwarePreparation {
-  private SoftwarePreparation() {}
+public final class PlanSoftwareResolver {
+  private PlanSoftwareResolver() {}
 
   /**
    * Prepares a plan.
@@ -45,8 +45,8 @@ public final class SoftwarePreparation {
     try (ManifestCache manifest =
         new ManifestCache(
             () -> Manifest.openIfPresent(manifestFile), folder, noWait, warning -> {})) {
-      SoftwarePlanner planner =
-          new SoftwarePlanner(
+      TaskSoftwareResolver planner =
+          new TaskSoftwareResolver(
               plan,
               new DiskFileStamper(host.stampRules(plan, folder), manifest),
               new FileDigests(manifest),

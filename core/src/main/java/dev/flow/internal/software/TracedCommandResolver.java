@@ -17,7 +17,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Works out which files the simple commands of one script have executed. */
-final class StartedPrograms {
+final class TracedCommandResolver {
   private static final String TASK_PATH = "=";
   // Possessive, so that a long word needs no stack.
   private static final Pattern WORD =
@@ -57,7 +57,7 @@ final class StartedPrograms {
   private final Map<List<Object>, Optional<Path>> resolved = new HashMap<>();
   private final Set<ProgramTrace.Started> found = new LinkedHashSet<>();
 
-  StartedPrograms(String taskPath) {
+  TracedCommandResolver(String taskPath) {
     this.taskPath = taskPath;
   }
 

@@ -17,7 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** The attempts that one run made at one task, read from its result files. */
-final class TaskExecutions {
+final class TaskAttemptIndex {
   // Bounds the memory for a huge array. Such an attempt has only its host and its times to tell.
   private static final int MAX_SILENT_SUCCESSES = 20_000;
 
@@ -25,7 +25,7 @@ final class TaskExecutions {
   private final Map<FirstExecution, Execution> byResult = new HashMap<>();
   private int silentSuccesses;
 
-  TaskExecutions(RunFolder run, String task) {
+  TaskAttemptIndex(RunFolder run, String task) {
     // Another user's run may be closed to this one.
     for (Path file :
         Files.isReadable(run.results()) ? FileOperations.list(run.results()) : List.<Path>of()) {

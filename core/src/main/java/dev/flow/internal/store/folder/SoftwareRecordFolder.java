@@ -13,7 +13,7 @@ import java.util.Optional;
  * A run's records of software, each in a file that is named by the digest of its content. Workers
  * write them, and the manifest gets copies. A file never changes, so writers cannot conflict.
  */
-public record SoftwareFolder(RunFolder run) {
+public record SoftwareRecordFolder(RunFolder run) {
   public static Digest idOf(Value document) {
     return Digest.of(document);
   }

@@ -27,14 +27,14 @@ import java.util.TreeMap;
  * Works out each task's {@link TaskSoftware}. This happens where a run is submitted, since that
  * host has the workflow's files, and the network that a conda environment needs.
  */
-public final class SoftwarePlanner {
+public final class TaskSoftwareResolver {
   private final Plan plan;
   private final DiskFileStamper stamper;
   private final FileDigests digests;
   private final CondaEnvironments environments;
   private final Map<String, Optional<SoftwareItem>> images = new HashMap<>();
 
-  public SoftwarePlanner(
+  public TaskSoftwareResolver(
       Plan plan, DiskFileStamper stamper, FileDigests digests, CondaEnvironments environments) {
     this.plan = plan;
     this.stamper = stamper;

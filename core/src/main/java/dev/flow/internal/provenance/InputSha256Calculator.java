@@ -12,12 +12,12 @@ import java.util.Optional;
  * Gives an input file a digest that a reader can check with {@code sha256sum}, where that is still
  * possible.
  */
-final class InputDigests {
+final class InputSha256Calculator {
   private final DiskFileStamper stamper;
   private final FileDigests digests;
   private final Path workingDir;
 
-  InputDigests(DiskFileStamper.Rules rules) {
+  InputSha256Calculator(DiskFileStamper.Rules rules) {
     FileDigestCache cache = FileDigestCache.inMemory();
     this.stamper = new DiskFileStamper(rules, cache);
     this.digests = new FileDigests(cache);

@@ -21,11 +21,11 @@ import java.util.stream.Stream;
  * Finds the calls whose results a call was given. A run does not store that, so it is worked out
  * from the arguments: by their files, or else by their values and labels.
  */
-final class UpstreamCalls {
+final class UpstreamCallFinder {
   private final SucceededCallReader run;
   private final Map<String, Map<Object, List<SucceededCallInfo>>> indexes = new HashMap<>();
 
-  UpstreamCalls(SucceededCallReader run) {
+  UpstreamCallFinder(SucceededCallReader run) {
     this.run = run;
   }
 

@@ -14,8 +14,8 @@ import java.util.List;
 import java.util.Map;
 
 /** Lists the runs that may know something about a result. */
-public final class KnownRuns {
-  private KnownRuns() {}
+public final class RunsToSearch {
+  private RunsToSearch() {}
 
   /**
    * The runs in a run directory, which may have moved, and then those of the manifest. Each kind is

@@ -15,14 +15,14 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /** Follows the software that the calls of a run have used, for their callers and for later runs. */
-public final class ExecutedSoftware {
+public final class ChildAndNodeSoftware {
   private static final Duration CLOCK_TOLERANCE = Duration.ofSeconds(2);
 
   private final FileJobQueue jobs;
   private final Map<String, Set<Digest>> ofChildrenByTask = new HashMap<>();
   private final Set<Digest> seenOnNodes = new HashSet<>();
 
-  ExecutedSoftware(FileJobs jobs) {
+  ChildAndNodeSoftware(FileJobs jobs) {
     this.jobs = jobs.newQueue("", FileJobQueue.Purpose.CHECKING_RESULTS);
   }
 

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Walks the bytecode of a method. */
-final class Instructions {
+final class BytecodeConstantScanner {
   // The length of each instruction by its opcode, or 0 if that varies.
   private static final String LENGTHS =
       "1111111111111111232332222211111111111111111111111111112222211111"
@@ -23,7 +23,7 @@ final class Instructions {
   private static final Set<Integer> TAKE_CONSTANT =
       Set.of(19, 178, 179, 180, 181, 182, 183, 184, 185, 186, 187, 189, 192, 193, 197);
 
-  private Instructions() {}
+  private BytecodeConstantScanner() {}
 
   /** The indices of the constants that the code uses. */
   static List<Integer> constantsIn(ByteBuffer code) {

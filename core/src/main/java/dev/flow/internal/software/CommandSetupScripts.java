@@ -21,13 +21,13 @@ import java.util.stream.Stream;
  * @param lines the task's own {@code setup}
  * @param secretVariables the variables that any part of the run takes a secret from
  */
-public record CommandSetup(
+public record CommandSetupScripts(
     List<String> workerLines,
     List<String> lines,
     TaskSoftware software,
     List<String> secretVariables) {
-  public static final CommandSetup NONE =
-      new CommandSetup(List.of(), List.of(), TaskSoftware.none(""), List.of());
+  public static final CommandSetupScripts NONE =
+      new CommandSetupScripts(List.of(), List.of(), TaskSoftware.none(""), List.of());
 
   private static final String ACTIVATE =
       """
@@ -42,8 +42,8 @@ public record CommandSetup(
       done
       """;
 
-  public static CommandSetup of(Plan plan, Task task) {
-    return new CommandSetup(
+  public static CommandSetupScripts of(Plan plan, Task task) {
+    return new CommandSetupScripts(
         plan.settings().find(SettingKeys.SETUP).orElse(List.of()),
         plan.settings().optionsOf(task).setup(),
         plan.softwareOf(task.name()),
@@ -57,7 +57,7 @@ public record CommandSetup(
 
   /** Bash that turns a plain shell into one like the worker's. */
   public String workerScript(Map<String, String> env) {
-    return SetupScript.of(workerLines) + TaskVariables.exports(env);
+    return SetupScript.of(workerLines) + TaskEnvScript.exports(env);
   }
 
   /**

@@ -5,8 +5,8 @@ import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.SecretValues;
-import dev.flow.internal.software.ProgramRecorder;
 import dev.flow.internal.software.ProgramTrace;
+import dev.flow.internal.software.SoftwareRecordWriter;
 import dev.flow.internal.worker.WorkerContext;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Remembers the commands of one attempt, and the programs that they started. Any thread may use it.
  */
-public final class CommandHistory {
+public final class AttemptCommandRecorder {
   private static final int MAX_COMMANDS = 10_000;
   private static final long MAX_CHARS = 16 << 20;
 
@@ -30,7 +30,7 @@ public final class CommandHistory {
   private int count;
   private long chars;
 
-  public CommandHistory(Attempt attempt, WorkerContext worker, Instant attemptStart) {
+  public AttemptCommandRecorder(Attempt attempt, WorkerContext worker, Instant attemptStart) {
     this.attempt = attempt;
     this.worker = worker;
     this.attemptStart = attemptStart;
@@ -69,8 +69,8 @@ public final class CommandHistory {
 
   synchronized void addPrograms(
       Set<ProgramTrace.Started> started, String text, Optional<Path> scratchDir, Instant start) {
-    ProgramRecorder.Command command =
-        new ProgramRecorder.Command(text, start, attemptStart, scratchDir);
+    SoftwareRecordWriter.Command command =
+        new SoftwareRecordWriter.Command(text, start, attemptStart, scratchDir);
     for (ProgramTrace.Started program : started) {
       worker
           .programs()

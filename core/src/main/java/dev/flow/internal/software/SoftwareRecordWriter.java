@@ -7,7 +7,7 @@ import dev.flow.internal.model.software.SoftwareRecord;
 import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.SoftwareFolder;
+import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.RecordSerializer;
 import java.nio.file.Path;
@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  * Turns what one worker's attempts have used into records in the run's folder. Any thread may use
  * it.
  */
-public final class ProgramRecorder {
+public final class SoftwareRecordWriter {
   private static final String CHANGED_WHILE_RUNNING = "changed while it ran";
 
   private final RunFolder run;
@@ -37,7 +37,7 @@ public final class ProgramRecorder {
   public record Command(
       String text, Instant start, Instant attemptStart, Optional<Path> scratchDir) {}
 
-  public ProgramRecorder(RunFolder run, Path workingDir) {
+  public SoftwareRecordWriter(RunFolder run, Path workingDir) {
     this.run = run;
     this.workingDir = workingDir;
   }
@@ -92,7 +92,8 @@ public final class ProgramRecorder {
     return saved.computeIfAbsent(
         new SoftwareRecord(task, items),
         record ->
-            new SoftwareFolder(run).save(RecordSerializer.write(SoftwareRecord.class, record)));
+            new SoftwareRecordFolder(run)
+                .save(RecordSerializer.write(SoftwareRecord.class, record)));
   }
 
   static boolean wasStable(SoftwareItem program) {

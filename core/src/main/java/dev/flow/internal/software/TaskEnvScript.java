@@ -15,12 +15,12 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Turns a task's {@code env} into bash, and keeps the locale of its commands apart from Java's. */
-public final class TaskVariables {
+public final class TaskEnvScript {
   private static final Pattern UTF_8_LOCALE = Pattern.compile("(?i).*utf-?8.*");
   private static final Pattern REFERENCE =
       Pattern.compile("(:?)\\$(?:([A-Za-z_]\\w*)|\\{([A-Za-z_]\\w*)})");
 
-  private TaskVariables() {}
+  private TaskEnvScript() {}
 
   /** The assignments that go before a worker's {@code java}, each followed by a space. */
   public static String assignmentsForWorker(Map<String, String> env) {
@@ -65,7 +65,7 @@ public final class TaskVariables {
     return name
         + "="
         + SecretReference.tryParse(value)
-            .map(TaskVariables::lookupOf)
+            .map(TaskEnvScript::lookupOf)
             .orElseGet(() -> wordOf(name, value));
   }
 

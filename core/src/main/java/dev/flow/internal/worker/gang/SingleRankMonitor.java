@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** Monitors one rank of a gang by polling the rank's files. */
-final class RankMonitor {
+final class SingleRankMonitor {
   private final GangFolder folder;
   private final int rank;
   private final Consumer<ResourceUsage> usageListener;
@@ -30,7 +30,7 @@ final class RankMonitor {
   private Optional<AttemptOutcome> outcome = Optional.empty();
   private FileTime endedAt = FileTime.fromMillis(Long.MAX_VALUE);
 
-  RankMonitor(
+  SingleRankMonitor(
       GangFolder folder,
       int rank,
       Optional<Duration> livenessTimeout,
