@@ -1,9 +1,9 @@
 package dev.flow.internal.engine;
 
-import dev.flow.internal.engine.fanout.CallWithoutList;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.UnlistedElements;
+import dev.flow.internal.engine.fanout.UpstreamCallWithoutList;
 import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.label.Labels;
@@ -175,7 +175,7 @@ final class DownstreamTaskView implements UpstreamTask {
   }
 
   /** The calls that did not succeed. Valid only once all calls have ended. */
-  List<CallWithoutList> callsWithoutResult() {
+  List<UpstreamCallWithoutList> callsWithoutResult() {
     return IntStream.range(0, knownCalls)
         .filter(
             index ->
@@ -184,7 +184,8 @@ final class DownstreamTaskView implements UpstreamTask {
                     && !gaps.isUnselected(index))
         .mapToObj(
             index ->
-                new CallWithoutList(index, labelsOfCall(index).nameOf(labels.task().name(), index)))
+                new UpstreamCallWithoutList(
+                    index, labelsOfCall(index).nameOf(labels.task().name(), index)))
         .toList();
   }
 

@@ -1,6 +1,5 @@
 package dev.flow.internal.engine;
 
-import dev.flow.internal.engine.fanout.CompactedElements;
 import dev.flow.internal.engine.fanout.ConcatenatedElements;
 import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOutElement;
@@ -11,6 +10,7 @@ import dev.flow.internal.engine.fanout.LabelIndex;
 import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.MemberGatherer;
 import dev.flow.internal.engine.fanout.MemberLists;
+import dev.flow.internal.engine.fanout.PresentElements;
 import dev.flow.internal.engine.fanout.UpstreamCallElements;
 import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
@@ -92,9 +92,7 @@ final class ElementSourceFactory {
       leftOutCounts.put(input.parameter(), filtered::leftOut);
       source = filtered;
     }
-    return own.gaps().isPresent() && labels.gaps().isEmpty()
-        ? new CompactedElements(source)
-        : source;
+    return own.gaps().isPresent() && labels.gaps().isEmpty() ? new PresentElements(source) : source;
   }
 
   LabelJoin joinOf(Input.FromTasks input) {

@@ -1,7 +1,6 @@
 package dev.flow.internal.engine;
 
 import dev.flow.internal.cache.AfterTaskResults;
-import dev.flow.internal.engine.fanout.CallWithoutList;
 import dev.flow.internal.engine.fanout.ComponentGroups;
 import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOut;
@@ -9,6 +8,7 @@ import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.GroupPairing;
 import dev.flow.internal.engine.fanout.KnownElements;
 import dev.flow.internal.engine.fanout.LabelJoin;
+import dev.flow.internal.engine.fanout.UpstreamCallWithoutList;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.engine.fanout.ZipAlignment;
 import dev.flow.internal.label.ElementLabelLayout;
@@ -257,7 +257,7 @@ final class TaskArgumentBuilder {
    * The upstream calls that returned no list, so that their items are absent from this task's
    * calls, with no gap to mark the place.
    */
-  List<CallWithoutList> lostUpstreamCalls() {
+  List<UpstreamCallWithoutList> lostUpstreamCalls() {
     return task.inputs().stream()
         .flatMap(input -> lossesOf(input.parameter()).all().stream())
         .distinct()
@@ -265,8 +265,8 @@ final class TaskArgumentBuilder {
   }
 
   private ZipAlignment.LostCalls lossesOf(String parameter) {
-    List<CallWithoutList> own = new ArrayList<>();
-    List<CallWithoutList> inherited = new ArrayList<>();
+    List<UpstreamCallWithoutList> own = new ArrayList<>();
+    List<UpstreamCallWithoutList> inherited = new ArrayList<>();
     for (Input.FromTasks wired : wiredInputs()) {
       if (wired.parameter().equals(parameter) && wired.delivery() == Input.Delivery.EACH) {
         for (Input.Source source : wired.sources()) {

@@ -7,10 +7,10 @@ import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.fanout.CallArgumentResolver;
-import dev.flow.internal.engine.fanout.CallWithoutList;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.UnlistedElements;
+import dev.flow.internal.engine.fanout.UpstreamCallWithoutList;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.engine.selection.CallDemand;
 import dev.flow.internal.engine.selection.RunSelection;
@@ -75,7 +75,7 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
   private boolean isUpstreamEndReported;
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
-  private @Nullable List<CallWithoutList> lostUpstreamCalls;
+  private @Nullable List<UpstreamCallWithoutList> lostUpstreamCalls;
 
   // The indices that an earlier dispatcher had, on which stored downstream calls may rest.
   private int committedIndexLimit;
@@ -266,7 +266,7 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
    * See {@link TaskArgumentBuilder#lostUpstreamCalls}. Valid only once all the task's calls are
    * known.
    */
-  List<CallWithoutList> lostUpstreamCalls() {
+  List<UpstreamCallWithoutList> lostUpstreamCalls() {
     if (lostUpstreamCalls == null) {
       lostUpstreamCalls = isOff() ? List.of() : inputs.lostUpstreamCalls();
     }

@@ -1,6 +1,5 @@
 package dev.flow.internal.engine.fanout;
 
-import dev.flow.internal.engine.ExpectedElements.Status;
 import dev.flow.internal.label.ElementLabelLayout;
 import dev.flow.internal.label.LabelSchema;
 import dev.flow.internal.label.Labels;

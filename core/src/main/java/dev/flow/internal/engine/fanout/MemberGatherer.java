@@ -64,7 +64,7 @@ public record MemberGatherer(
       return new InheritedKeyGroups(source, labels, this);
     }
     ElementSource groups = new ResultKeyGroups(source, labels, this);
-    return isCombined ? new CompactedElements(groups) : groups;
+    return isCombined ? new PresentElements(groups) : groups;
   }
 
   public void request(Labels key) {

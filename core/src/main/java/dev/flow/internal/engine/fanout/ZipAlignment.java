@@ -39,8 +39,9 @@ public final class ZipAlignment {
    * @param direct the calls without a result among those whose lists the input concatenates
    * @param inherited such calls further up a chain of tasks
    */
-  public record LostCalls(List<CallWithoutList> direct, List<CallWithoutList> inherited) {
-    public List<CallWithoutList> all() {
+  public record LostCalls(
+      List<UpstreamCallWithoutList> direct, List<UpstreamCallWithoutList> inherited) {
+    public List<UpstreamCallWithoutList> all() {
       return Stream.concat(direct.stream(), inherited.stream()).toList();
     }
   }
@@ -62,7 +63,7 @@ public final class ZipAlignment {
             input.listLengths().ifPresent(lists -> lengths.put(parameter, lists)));
     Optional<List<Integer>> common = commonLengths(lengths.values());
     Map<String, ElementSource> aligned = new LinkedHashMap<>();
-    Map<String, List<CallWithoutList>> lossesWithoutGaps = new LinkedHashMap<>();
+    Map<String, List<UpstreamCallWithoutList>> lossesWithoutGaps = new LinkedHashMap<>();
     lost.forEach(
         (parameter, parameterLosses) -> {
           ElementSource input = requireNonNull(inputs.get(parameter));
@@ -115,10 +116,12 @@ public final class ZipAlignment {
    * Fails unless the inputs lack the items of the same call indices. An input that lacks nothing is
    * exempt, since it may have been computed from the remaining items of another.
    */
-  private static void requireSameLosses(Map<String, List<CallWithoutList>> lost) {
+  private static void requireSameLosses(Map<String, List<UpstreamCallWithoutList>> lost) {
     lost.values().removeIf(List::isEmpty);
     if (lost.values().stream()
-            .map(calls -> calls.stream().map(CallWithoutList::index).collect(Collectors.toSet()))
+            .map(
+                calls ->
+                    calls.stream().map(UpstreamCallWithoutList::index).collect(Collectors.toSet()))
             .distinct()
             .count()
         > 1) {
@@ -133,7 +136,7 @@ public final class ZipAlignment {
                                       input.getKey(),
                                       firstAndCount(
                                           input.getValue().stream()
-                                              .map(CallWithoutList::name)
+                                              .map(UpstreamCallWithoutList::name)
                                               .toList())))
                       .collect(joining(", and "))));
     }

@@ -5,4 +5,4 @@ package dev.flow.internal.engine.fanout;
  *
  * @param name as users see it, such as {@code split[P1]}
  */
-public record CallWithoutList(int index, String name) {}
+public record UpstreamCallWithoutList(int index, String name) {}

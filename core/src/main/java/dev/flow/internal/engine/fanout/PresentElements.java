@@ -8,13 +8,13 @@ import java.util.List;
  * A source without its {@linkplain FanOutElement.Absent absent} elements, for zipping with a source
  * that has other gaps or none. It grows only up to the first element that is pending.
  */
-public final class CompactedElements implements ElementSource {
+public final class PresentElements implements ElementSource {
   private final ElementSource source;
   private final IntList kept = new IntList();
   private int requested;
   private int read;
 
-  public CompactedElements(ElementSource source) {
+  public PresentElements(ElementSource source) {
     this.source = source;
   }
 
