@@ -42,6 +42,8 @@ class ChangedProgramsIT {
             "export LC_ALL=C; ./é\\ x/link",
             "tool > >(cat)",
             "! tool || true",
+            "source bin/tool",
+            "bash bin/tool",
             "set -eo pipefail -x; d=bin; cd $d && \"./tool\"",
             "env PATH=bin:/usr/bin tool",
             "chmod +x bin/other; ./bin/tool",

@@ -56,6 +56,7 @@ abstract class EnvironmentContract {
     project.workflow(
         """
         @Job(setup = {"echo noise", "module load greet"}) String loaded(Context ctx) { Probe.ran("loaded"); return ctx.shellOutput("greet"); }
+        @Job(setup = "module load greet") String variable(Context ctx) { return ctx.shellOutput("echo $GREET_VERSION"); }
         @Job String pinned(Context ctx) { Probe.ran("pinned"); return ctx.shellOutput("greet"); }
         """);
     project.write("flow.toml", "[tasks.pinned]\nsetup = [\"module load greet/1.0\"]\n");
@@ -65,9 +66,13 @@ abstract class EnvironmentContract {
 
     addModule("2.0");
 
-    assertThat(project.submitAndWait().expect(0).err()).contains("greet changed: 1 call,");
+    assertThat(project.submitAndWait().expect(0).err())
+        .contains("greet changed: 1 call,", "the module greet changed: 2 calls,");
     assertThat(project.takeExecuted()).containsExactly("loaded");
     assertThat(project.result("loaded")).isEqualTo("\"greet 2.0\"");
+    assertThat(project.result("variable")).isEqualTo("\"2.0\"");
+    assertThat(project.submitAndWait("tasks.pinned.setup=exit 0").expect(1).err())
+        .contains("the command did not start");
     assertThat(project.submitAndWait("tasks.pinned.setup=module load nothing").expect(1).err())
         .contains("failed: module load nothing");
   }
@@ -99,6 +104,10 @@ abstract class EnvironmentContract {
     project.script("apps/%s/greet".formatted(version), "echo greet " + version);
     project.write(
         "modules/greet/" + version,
-        "#%Module1.0\nprepend-path PATH " + project.path("apps/" + version) + "\n");
+        "#%Module1.0\nprepend-path PATH "
+            + project.path("apps/" + version)
+            + "\nsetenv GREET_VERSION "
+            + version
+            + "\n");
   }
 }

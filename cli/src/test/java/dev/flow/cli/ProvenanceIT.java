@@ -208,6 +208,50 @@ class ProvenanceIT {
   }
 
   @Test
+  void inACopyOfTheProjectTheScriptKeepsToTheCopyAndWarnsOfAChangedProgram() {
+    project.script("../tools/tool", "echo one");
+    project.putOnPath("../tools");
+    project.workflow(
+        "@Job Path job(Context ctx) { ctx.shell(\"tool > {}\", ctx.output(\"out\")); return ctx.output(\"out\"); }");
+    project.flow("submit").expect(0);
+    Path original = Path.of(CommandResult.parse(project.result("job")).asText());
+    project.relocate("cp -a");
+    project.flow("submit").expect(0);
+    project.script("../tools/tool", "echo two");
+
+    CommandResult repeated =
+        project
+            .run("bash", "-c", project.flow("shell", "last", "job", "--print").expect(0).out())
+            .expect(0);
+
+    assertThat(repeated.err()).contains("tool is not the one that the call used");
+    assertThat(original).hasContent("one");
+    assertThat(Path.of(CommandResult.parse(project.result("job")).asText())).hasContent("two");
+  }
+
+  @Test
+  void aFileInAPublishedFolderIsExplainedAfterARetryAndAfterItsOriginalWasFreed() {
+    project.workflow(
+        """
+        @OnDemand String child(int n, Context ctx) { return ctx.shellOutput("echo child {}", n); }
+        @Job String caller(Context ctx) { return ctx.call(WTasks.child(7)); }
+        @Job(inWorkDir = true) @dev.flow.data.Publish Path report(@Result("caller") String text, Context ctx) {
+          Probe.ran("report");
+          ctx.shell("mkdir qc; echo {} > qc/r.html", text);
+          return ctx.output("qc");
+        }
+        """);
+    project.write("break-report", "");
+    project.flow("submit").expect(1);
+    project.delete("break-report");
+    project.flow("retry", "last").expect(0);
+    project.flow("gc", "--work", "--yes").expect(0);
+
+    assertThat(project.flow("why", "runs/w/results/report/qc/r.html").expect(0).out())
+        .containsSubsequence("comes from report", "caller", "child[0]", "n = 7", "$ echo child 7");
+  }
+
+  @Test
   void noSecretIsStoredOrShown() {
     project.environment.put("LAB_PASSWORD", "an undeclared s3cr3t");
     project.environment.put("VAULT", "s3cr3t value");

@@ -272,7 +272,8 @@ public final class Run {
                       () ->
                           new FlowException(
                               "%s has not started, or the run that executed it is gone. See flow status %s."
-                                  .formatted(name, reference()))));
+                                  .formatted(name, reference()))),
+              ReplayScript.movesOf(folder));
         });
   }
 

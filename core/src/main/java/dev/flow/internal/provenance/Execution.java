@@ -8,6 +8,7 @@ import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.software.RecordedCommand;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.SoftwareRecord;
+import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.StoredFormats;
 import dev.flow.internal.store.folder.RunFolder;
@@ -25,12 +26,14 @@ import java.util.stream.Stream;
  *
  * @param run the run that made the attempt. If that was removed, its folder is in another run's
  *     archive.
- * @param end empty if the worker has not reported one. A success is without its value.
+ * @param end empty if the worker has not reported one. A success is without its value, unless that
+ *     is small.
  */
 public record Execution(
     RunFolder run,
     Report.Started start,
     List<Report.CommandStarted> commandReports,
+    List<ChildRequest.Start> childRequests,
     Optional<Report.Ended> end) {
   public AttemptRecord toAttemptRecord(AttemptId shownAs) {
     return new AttemptRecord(

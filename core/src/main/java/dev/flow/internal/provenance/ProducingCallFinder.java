@@ -41,7 +41,7 @@ final class ProducingCallFinder {
    *
    * @param calls the likeliest first
    */
-  record Match(SucceededCallReader run, List<SucceededCallInfo> calls) {}
+  record Match(SucceededCallReader run, List<SucceededCallInfo> calls, boolean isByContentAlone) {}
 
   /** How sure it is that a call made the file; the surest first. */
   private enum Evidence {
@@ -89,12 +89,18 @@ final class ProducingCallFinder {
               .flatMap(made -> evidenceOf(made, actual, stamper, run.plan()).stream())
               .min(Comparator.naturalOrder())
               .map(evidence -> isPublishedBy(call, targets, run) ? Evidence.PLACE : evidence)
+              .or(
+                  () ->
+                      Optional.of(Evidence.PLACE)
+                          .filter(any -> isInIntactFolderOf(call, targets, run, stamper)))
               .ifPresent(
                   evidence ->
                       found.computeIfAbsent(evidence, first -> new ArrayList<>()).add(call));
         }
       }
-      return found.values().stream().findFirst().map(calls -> new Match(run, calls));
+      return found.entrySet().stream()
+          .findFirst()
+          .map(best -> new Match(run, best.getValue(), best.getKey() == Evidence.CONTENT));
     } catch (StoreException unreadable) {
       return Optional.empty();
     }
@@ -156,6 +162,28 @@ final class ProducingCallFinder {
     return file.startsWith(dir)
         && targets.of(call.labels(), call.index(), call.result().value()).stream()
             .anyMatch(target -> file.startsWith(dir.resolve(target.path())));
+  }
+
+  /**
+   * Whether the file is in a folder that the call published, and that is unchanged. Its original
+   * may be freed.
+   */
+  private boolean isInIntactFolderOf(
+      SucceededCallInfo call,
+      PublishTargets targets,
+      SucceededCallReader run,
+      DiskFileStamper stamper) {
+    if (!exists || targets.isEmpty()) {
+      return false;
+    }
+    Path dir = PublishSettings.of(run.plan().settings(), run.folder().runDir()).dir();
+    return file.startsWith(dir)
+        && targets.of(call.labels(), call.index(), call.result().value()).stream()
+            .anyMatch(
+                target ->
+                    file.startsWith(dir.resolve(target.path()))
+                        && hasSameContent(
+                            target.source(), stamp(dir.resolve(target.path()), stamper)));
   }
 
   /**

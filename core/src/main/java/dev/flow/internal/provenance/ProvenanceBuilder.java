@@ -62,7 +62,12 @@ public final class ProvenanceBuilder {
               .formatted(task, folder.id()));
     }
     return new ProvenanceBuilder(run, host)
-        .build(calls.size() == 1 ? calls.get(0).name() : task, Optional.empty(), List.of(), calls);
+        .build(
+            calls.size() == 1 ? calls.get(0).name() : task,
+            Optional.empty(),
+            false,
+            List.of(),
+            calls);
   }
 
   /** Explains a file that one of these runs has made, or a copy of it. */
@@ -73,12 +78,17 @@ public final class ProvenanceBuilder {
         .build(
             file.toString(),
             Optional.of(host.workingDir().resolve(file).normalize()),
+            match.isByContentAlone(),
             match.calls().stream().skip(1).map(SucceededCallInfo::name).toList(),
             match.calls().subList(0, 1));
   }
 
   private ProvenanceGraph build(
-      String subject, Optional<Path> file, List<String> equalCalls, List<SucceededCallInfo> roots) {
+      String subject,
+      Optional<Path> file,
+      boolean isByContentAlone,
+      List<String> equalCalls,
+      List<SucceededCallInfo> roots) {
     Map<String, ProvenanceGraph.Step> steps = new LinkedHashMap<>();
     Queue<Visit> toVisit = new ArrayDeque<>();
     roots.forEach(root -> toVisit.add(new Visit(root, Instant.MAX)));
@@ -88,7 +98,7 @@ public final class ProvenanceBuilder {
       if (!steps.containsKey(call.id())) {
         Optional<Execution> execution = executionOf(visit);
         List<SucceededCallInfo> upstream =
-            upstreamOf(asExecuted(call, execution)).map(this::representativeOf).toList();
+            upstreamOf(asExecuted(call, execution), execution).map(this::representativeOf).toList();
         steps.put(
             call.id(),
             new ProvenanceGraph.Step(
@@ -107,6 +117,7 @@ public final class ProvenanceBuilder {
     return new ProvenanceGraph(
         subject,
         file,
+        isByContentAlone,
         equalCalls,
         run.folder(),
         run.plan(),
@@ -149,13 +160,27 @@ public final class ProvenanceBuilder {
         .orElse(call);
   }
 
-  private Stream<SucceededCallInfo> upstreamOf(SucceededCallInfo call) {
+  private Stream<SucceededCallInfo> upstreamOf(
+      SucceededCallInfo call, Optional<Execution> execution) {
     SucceededCallReader own = runOf(call.run());
     return Stream.concat(
         upstreamCalls.computeIfAbsent(own, UpstreamCallFinder::new).of(call).stream(),
         call.task().calling().callees().isEmpty()
             ? Stream.empty()
-            : own.childrenOf(new CallId(call.task().name(), call.index())).stream());
+            : childrenOf(call, execution).stream());
+  }
+
+  /**
+   * A retry forgets the children of the callers that it keeps. Their attempts' requests still name
+   * them.
+   */
+  private List<SucceededCallInfo> childrenOf(
+      SucceededCallInfo call, Optional<Execution> execution) {
+    List<SucceededCallInfo> known =
+        runOf(call.run()).childrenOf(new CallId(call.task().name(), call.index()));
+    return known.isEmpty() && execution.filter(found -> found.run().exists()).isPresent()
+        ? runOf(execution.get().run()).childrenRequestedBy(execution.get())
+        : known;
   }
 
   private SucceededCallInfo representativeOf(SucceededCallInfo call) {

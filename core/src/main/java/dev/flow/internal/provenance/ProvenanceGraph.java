@@ -24,6 +24,7 @@ import java.util.TreeMap;
 public record ProvenanceGraph(
     String subject,
     Optional<Path> file,
+    boolean isByContentAlone,
     List<String> equalCalls,
     RunFolder run,
     Plan plan,

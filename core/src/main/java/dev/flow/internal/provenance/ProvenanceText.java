@@ -63,6 +63,9 @@ public final class ProvenanceText {
                 graph.subject(),
                 graph.file().isPresent() ? "comes from " + root.name() : "has its result",
                 graph.run().id()));
+    if (graph.isByContentAlone()) {
+      line("", "Only its content says so, since it has another name than the file of that call.");
+    }
     if (!graph.equalCalls().isEmpty()) {
       line("", "The same content also comes from " + namesOf(graph.equalCalls()) + ".");
     }
@@ -248,6 +251,7 @@ public final class ProvenanceText {
     return switch (item.kind()) {
       case PROGRAM -> "%s  %s  sha256 %s".formatted(item.name(), shorten(item.path()), digest);
       case CONDA -> "%s %s, packages: %s".formatted(item.name(), digest, namesOf(item.contents()));
+      case MODULE -> item.name() + "  module";
       case LIBRARY, RESOURCE, IMAGE ->
           "%s  %s %s".formatted(item.name(), item.kind().name().toLowerCase(Locale.ROOT), digest);
     };

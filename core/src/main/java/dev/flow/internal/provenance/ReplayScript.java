@@ -3,15 +3,24 @@ package dev.flow.internal.provenance;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
+import dev.flow.internal.files.ProjectMove;
+import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.model.software.RecordedCommand;
 import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.runtime.ProjectMoves;
+import dev.flow.internal.store.folder.RunFolder;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * Writes bash that repeats the commands of an attempt, or opens a shell as they had it. It needs no
  * Flow.
  */
-public record ReplayScript(String call, Execution execution) {
+public record ReplayScript(String call, Execution execution, List<ProjectMove.Folder> moves) {
   private static final String HEADER =
       """
       #!/usr/bin/env bash
@@ -38,6 +47,7 @@ public record ReplayScript(String call, Execution execution) {
       environment = command.environment().orElse(environment);
       String body =
           environment.script()
+              + softwareCheck(environment)
               + enter(command.folder())
               + "set -euo pipefail\n"
               + command.text()
@@ -55,10 +65,11 @@ public record ReplayScript(String call, Execution execution) {
           // Bash would ignore "set -e" in a subshell that "||" follows.
           .append(") </dev/null\nstatus=$?; [ $status = 0 ] || exit $status\n");
     }
-    return script
-        + (execution.hasAllCommands()
-            ? ""
-            : "\necho 'the further commands were not recorded' >&2; exit 1\n");
+    return relocated(
+        script
+            + (execution.hasAllCommands()
+                ? ""
+                : "\necho 'the further commands were not recorded' >&2; exit 1\n"));
   }
 
   /**
@@ -75,6 +86,7 @@ public record ReplayScript(String call, Execution execution) {
     // Without --norc, the user's own file could undo the environment.
     String body =
         environment.script()
+            + softwareCheck(environment)
             + enter(commands.get(commands.size() - 1).folder())
             + "PS1=%s exec \"$BASH\" --norc\n"
                 .formatted(
@@ -86,11 +98,64 @@ public record ReplayScript(String call, Execution execution) {
                 word ->
                     word.equals("--interactive") ? word + " $flow_tty" : ShellQuoting.quote(word))
             .collect(joining(" "));
-    return environment.hostScript()
-        + (launcher.isEmpty()
-            ? body
-            : "flow_tty=; [ ! -t 0 ] || flow_tty=--tty\nexec %s bash -c %s\n"
-                .formatted(launcher, ShellQuoting.quote(body)));
+    return relocated(
+        environment.hostScript()
+            + (launcher.isEmpty()
+                ? body
+                : "flow_tty=; [ ! -t 0 ] || flow_tty=--tty\nexec %s bash -c %s\n"
+                    .formatted(launcher, ShellQuoting.quote(body))));
+  }
+
+  /** Warns of each program on the PATH that is no longer the one that the call used. */
+  private String softwareCheck(RecordedCommand.Environment environment) {
+    return execution.software().stream()
+        .filter(item -> item.isFromPath() && environment.launcher().isEmpty())
+        .map(
+            item ->
+                "[[ $(sha256sum <\"$(type -P %s)\") = %s* ]] || echo %s >&2\n"
+                    .formatted(
+                        ShellQuoting.quote(item.name()),
+                        ShellQuoting.quote(item.digest()),
+                        ShellQuoting.quote(
+                            "warning: %s is not the one that the call used, which was %s"
+                                .formatted(item.name(), item.path()))))
+        .collect(joining());
+  }
+
+  /** After a project was moved or copied, the commands must not touch its former place. */
+  private String relocated(String script) {
+    Map<String, String> places =
+        new TreeMap<>(
+            Comparator.comparing(String::length)
+                .reversed()
+                .thenComparing(Comparator.naturalOrder()));
+    for (ProjectMove.Folder move : moves) {
+      String to = move.to().toString();
+      if (!ShellQuoting.quote(to).equals(to) && script.contains(move.from().toString())) {
+        throw new FlowException(
+            "%s ran in %s, and its commands cannot be adapted to the name of %s. Execute it here first, with --force-tasks."
+                .formatted(call, move.from(), to));
+      }
+      places.putIfAbsent(move.from().toString(), to);
+    }
+    return places.isEmpty()
+        ? script
+        : Pattern.compile(
+                places.keySet().stream()
+                    .map(Pattern::quote)
+                    .collect(joining("|", "(?<![\\w./-])(?:", ")(?![\\w.-])")))
+            .matcher(script)
+            .replaceAll(
+                match ->
+                    Matcher.quoteReplacement(places.getOrDefault(match.group(), match.group())));
+  }
+
+  /** The places that a run's project and run directory have had, each with the present one. */
+  public static List<ProjectMove.Folder> movesOf(RunFolder run) {
+    return ProjectMoves.of(run.runDir(), RunRelocation.of(run).plan().workingDir(), false).stream()
+        .flatMap(move -> move.folders().stream())
+        .filter(folder -> !folder.from().equals(folder.to()))
+        .toList();
   }
 
   private RecordedCommand.Environment firstEnvironment() {

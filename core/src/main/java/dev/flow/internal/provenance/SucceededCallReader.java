@@ -2,10 +2,13 @@ package dev.flow.internal.provenance;
 
 import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.label.GraphLabels;
+import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.TaskLabels;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.model.ChildSpec;
+import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunFolder;
@@ -34,6 +37,7 @@ final class SucceededCallReader {
   private final Map<String, Map<Integer, SucceededCallInfo>> callsByTask = new HashMap<>();
   private final Map<String, Map<Digest, List<SucceededCallInfo>>> callsByExecution =
       new HashMap<>();
+  private final Map<String, TaskAttemptIndex> attemptsByTask = new HashMap<>();
   private @Nullable Map<CallId, List<CallId>> childrenByCaller;
 
   SucceededCallReader(RunFolder folder) {
@@ -107,6 +111,55 @@ final class SucceededCallReader {
         .sorted(Comparator.comparing(CallId::task).thenComparing(CallId::index))
         .flatMap(call -> Stream.ofNullable(callsOf(call.task()).get(call.index())))
         .toList();
+  }
+
+  /**
+   * The children that an attempt from before a retry asked for, as far as this run executed them.
+   */
+  List<SucceededCallInfo> childrenRequestedBy(Execution caller) {
+    List<SucceededCallInfo> children = new ArrayList<>();
+    try (RunReader reader = RunReader.open(folder)) {
+      for (ChildRequest.Start request : caller.childRequests()) {
+        if (request.spec() instanceof ChildSpec.OfTask spec
+            && plan.graph().tasks().stream().anyMatch(task -> task.name().equals(spec.task()))) {
+          Task task = plan.graph().task(spec.task());
+          TaskAttemptIndex attempts =
+              attemptsByTask.computeIfAbsent(
+                  task.name(), name -> new TaskAttemptIndex(folder, name));
+          reader
+              .children()
+              .earlierIndex(request.child())
+              .ifPresent(
+                  index ->
+                      attempts
+                          .successOf(new CallId(task.name(), index))
+                          .ifPresent(
+                              result ->
+                                  children.add(
+                                      new SucceededCallInfo(
+                                          folder,
+                                          task,
+                                          index,
+                                          Labels.NONE,
+                                          givenArguments(task, spec),
+                                          result))));
+        }
+      }
+    }
+    return children;
+  }
+
+  private static Map<String, Value> givenArguments(Task task, ChildSpec.OfTask spec) {
+    Map<String, Value> arguments = new LinkedHashMap<>();
+    Iterator<ChildSpec.Argument> given = spec.arguments().iterator();
+    for (Input input : task.inputs()) {
+      if (input instanceof Input.FromCaller
+          && given.hasNext()
+          && given.next() instanceof ChildSpec.Given known) {
+        arguments.put(input.parameter(), known.value());
+      }
+    }
+    return arguments;
   }
 
   private Map<Integer, SucceededCallInfo> read(String name) {

@@ -2,7 +2,9 @@ package dev.flow.internal.provenance;
 
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.ReportCodec;
 import dev.flow.internal.store.FileOperations;
@@ -20,9 +22,11 @@ import java.util.Optional;
 final class TaskAttemptIndex {
   // Bounds the memory for a huge array. Such an attempt has only its host and its times to tell.
   private static final int MAX_SILENT_SUCCESSES = 20_000;
+  private static final int MAX_VALUE_BYTES = 1 << 10;
 
   private final Map<AttemptId, Execution> byAttempt = new HashMap<>();
   private final Map<FirstExecution, Execution> byResult = new HashMap<>();
+  private final Map<CallId, AttemptOutcome.Succeeded> successes = new HashMap<>();
   private int silentSuccesses;
 
   TaskAttemptIndex(RunFolder run, String task) {
@@ -37,6 +41,11 @@ final class TaskAttemptIndex {
     return Optional.ofNullable(byAttempt.get(attempt));
   }
 
+  /** The last success among the attempts at a call. */
+  Optional<AttemptOutcome.Succeeded> successOf(CallId call) {
+    return Optional.ofNullable(successes.get(call));
+  }
+
   Optional<Execution> thatMade(FirstExecution result) {
     return Optional.ofNullable(byResult.get(result));
   }
@@ -44,9 +53,13 @@ final class TaskAttemptIndex {
   private void add(Report report, RunFolder run, String task) {
     if (report instanceof Report.Started started && started.id().task().equals(task)) {
       byAttempt.put(
-          started.id(), new Execution(run, started, new ArrayList<>(0), Optional.empty()));
+          started.id(),
+          new Execution(run, started, new ArrayList<>(0), new ArrayList<>(0), Optional.empty()));
     } else if (report instanceof Report.CommandStarted command) {
       of(command.id()).ifPresent(execution -> execution.commandReports().add(command));
+    } else if (report instanceof Report.ChildRequested requested
+        && requested.request() instanceof ChildRequest.Start start) {
+      of(requested.id()).ifPresent(execution -> execution.childRequests().add(start));
     } else if (report instanceof Report.Ended ended) {
       of(ended.id()).ifPresent(open -> end(open, ended));
     }
@@ -55,6 +68,7 @@ final class TaskAttemptIndex {
   private void end(Execution open, Report.Ended ended) {
     boolean isSilent =
         open.commandReports().isEmpty()
+            && open.childRequests().isEmpty()
             && ended.logEnd().orElse(Long.MAX_VALUE) == open.start().start().logStart();
     if (isSilent
         && ended.outcome() instanceof AttemptOutcome.Succeeded
@@ -64,6 +78,7 @@ final class TaskAttemptIndex {
     }
     AttemptOutcome outcome =
         ended.outcome() instanceof AttemptOutcome.Succeeded success
+                && success.value().size() > MAX_VALUE_BYTES
             ? success.withValue(Value.NULL)
             : ended.outcome();
     Execution execution =
@@ -71,8 +86,10 @@ final class TaskAttemptIndex {
             open.run(),
             open.start(),
             open.commandReports(),
+            open.childRequests(),
             Optional.of(new Report.Ended(ended.id(), outcome, ended.logEnd(), ended.usage())));
     byAttempt.put(ended.id(), execution);
+    execution.success().ifPresent(result -> successes.put(ended.id().call(), result));
     execution
         .success()
         .filter(AttemptOutcome.Succeeded::executed)

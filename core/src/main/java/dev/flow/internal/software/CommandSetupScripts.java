@@ -42,6 +42,14 @@ public record CommandSetupScripts(
       done
       """;
 
+  // Otherwise "exit 0" would skip the command, and pass for its success.
+  private static final String GUARDED =
+      """
+      flow_in_setup=1
+      trap '[ -z "$flow_in_setup" ] || { echo "the setup of the task ended, so the command did not start" >&2; exit %d; }' EXIT
+      %sflow_in_setup=
+      """;
+
   public static CommandSetupScripts of(Plan plan, Task task) {
     return new CommandSetupScripts(
         plan.settings().find(SettingKeys.SETUP).orElse(List.of()),
@@ -79,6 +87,6 @@ public record CommandSetupScripts(
                 prefix ->
                     ACTIVATE.formatted(ShellQuoting.quote(prefix), SetupScript.FAILED, variables))
             .orElse("")
-        + SetupScript.of(lines);
+        + (lines.isEmpty() ? "" : GUARDED.formatted(SetupScript.FAILED, SetupScript.of(lines)));
   }
 }

@@ -14,6 +14,7 @@ import dev.flow.internal.store.folder.SoftwareRecordFolder;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -85,7 +86,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
       records.find(id).stream()
           .flatMap(
               document ->
-                  programChanges(
+                  changesInCommands(
                       read(document),
                       file -> !new ProgramReplacementCheck(file).isReplacedSince(started, false)))
           .filter(change -> change.before().filter(SoftwareRecordWriter::wasStable).isPresent())
@@ -137,33 +138,45 @@ public final class HostSoftwareCheck implements SoftwareCheck {
     return taskOf(record).isEmpty()
         ? Stream.empty()
         : Stream.concat(
-            programChanges(record, any -> true),
+            changesInCommands(record, any -> true),
             SoftwareChange.between(record.items(), plan.softwareOf(record.task()).items())
                 .stream());
   }
 
-  private Stream<SoftwareChange> programChanges(SoftwareRecord record, Predicate<Path> counts) {
+  private Stream<SoftwareChange> changesInCommands(SoftwareRecord record, Predicate<Path> counts) {
     ProgramDescriber describer =
         new ProgramDescriber(
             plan.workingDir(), plan.softwareOf(record.task()).condaPrefix(), digests);
-    return record.items().stream()
-        .filter(
-            item -> item.kind() == SoftwareItem.Kind.PROGRAM && !describer.lacksEnvironmentOf(item))
-        .flatMap(
-            item ->
-                taskOf(record)
-                    .flatMap(task -> locate(item, task))
-                    .filter(counts)
-                    .map(file -> describer.describe(item.name(), file, item.isFromPath()))
-                    .filter(now -> !now.isSameAs(item))
-                    .map(now -> new SoftwareChange(Optional.of(item), Optional.of(now)))
-                    .stream());
+    Stream<SoftwareChange> ofPrograms =
+        record.items().stream()
+            .filter(
+                item ->
+                    item.kind() == SoftwareItem.Kind.PROGRAM && !describer.lacksEnvironmentOf(item))
+            .flatMap(
+                item ->
+                    taskOf(record)
+                        .flatMap(task -> locate(item, task))
+                        .filter(counts)
+                        .map(file -> describer.describe(item.name(), file, item.isFromPath()))
+                        .filter(now -> !now.isSameAs(item))
+                        .map(now -> new SoftwareChange(Optional.of(item), Optional.of(now)))
+                        .stream());
+    return Stream.concat(
+        ofPrograms,
+        record.items().stream()
+            .filter(item -> item.kind() == SoftwareItem.Kind.MODULE)
+            .flatMap(
+                module ->
+                    taskOf(record)
+                        .flatMap(task -> LoadedModules.replacementOf(module, probe.modulesOf(task)))
+                        .map(now -> new SoftwareChange(Optional.of(module), Optional.of(now)))
+                        .stream()));
   }
 
   /** The file that the task would run now in place of a program. */
   private Optional<Path> locate(SoftwareItem program, Task task) {
     if (!program.isFromPath()) {
-      return SearchPath.find(program.name(), "", plan.workingDir());
+      return Optional.of(plan.workingDir().resolve(program.name())).filter(Files::isRegularFile);
     }
     return probe
         .pathOf(task)

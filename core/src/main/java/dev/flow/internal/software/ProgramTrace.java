@@ -2,6 +2,7 @@ package dev.flow.internal.software;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.process.ShellQuoting;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -9,6 +10,7 @@ import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
@@ -19,8 +21,9 @@ import org.jspecify.annotations.Nullable;
  * Finds the programs that a shell command started, from bash's own trace. That sees pipes,
  * subshells, functions and variables, and starts no further process.
  *
- * <p>The trace starts with the task's {@code PATH}. Each command then adds an entry with its {@code
- * PATH}, its folder and its expanded words, where {@code =} stands for the task's {@code PATH}:
+ * <p>The trace starts with the task's {@code PATH} and its loaded modules. Each command then adds
+ * an entry with its {@code PATH}, its folder and its expanded words, where {@code =} stands for the
+ * task's {@code PATH}:
  *
  * <pre>
  * /opt/bin:/usr/bin  RS = US /data US bwa mem ref.fa 'a b.fq'  RS = US /data US samtools sort
@@ -34,7 +37,7 @@ public final class ProgramTrace implements AutoCloseable {
 
   // A full disk must not stop the command.
   private static final String OPEN =
-      "exec 199>>%s; flow_path=${PATH-}; printf '%%s\\n' \"$flow_path\" >&199 2>&- || :\n";
+      "exec 199>>%s; flow_path=${PATH-}; printf '%%s\\n' \"$flow_path\" \"${LOADEDMODULES-}\" >&199 2>&- || :\n";
   private static final String TRACE =
       "unset PS4; PS4=$'+\\036${PATH+${PATH/#\"$flow_path\"/=}}\\037${PWD-}\\037'; BASH_XTRACEFD=199; set -x\n";
 
@@ -51,6 +54,7 @@ public final class ProgramTrace implements AutoCloseable {
   private final boolean isTraced;
   private final ByteArrayOutputStream entry = new ByteArrayOutputStream();
   private @Nullable TracedCommandResolver programs;
+  private List<SoftwareItem> modules = List.of();
   private boolean isComplete;
 
   /** A program, and the word that started it. */
@@ -129,6 +133,11 @@ public final class ProgramTrace implements AutoCloseable {
     return found.all();
   }
 
+  /** The modules that the task's setup had loaded. Valid after {@link #programs}. */
+  public List<SoftwareItem> modules() {
+    return modules;
+  }
+
   private void readAvailable(RandomAccessFile from) throws IOException {
     long end = from.length();
     byte[] buffer = new byte[(int) Math.min(end, 64 << 10)];
@@ -153,6 +162,9 @@ public final class ProgramTrace implements AutoCloseable {
     String[] fields = text.split(FIELD_SEPARATOR, 3);
     if (programs == null) {
       isComplete &= !text.isEmpty();
+      modules =
+          LoadedModules.addedIn(
+              text.lines().skip(1).findFirst().orElse("").replaceFirst("^\\++$", ""));
       programs =
           new TracedCommandResolver(
               text.lines().findFirst().orElseGet(() -> System.getenv().getOrDefault("PATH", "")));

@@ -32,6 +32,15 @@ final class SearchPathProbe {
 
   /** Empty if the setup fails here, as with a module that only the nodes have. */
   Optional<String> pathOf(Task task) {
+    return outputOf(task).flatMap(output -> output.lines().findFirst());
+  }
+
+  /** The value of {@code LOADEDMODULES} after the setup; empty text if that is not known. */
+  String modulesOf(Task task) {
+    return outputOf(task).flatMap(output -> output.lines().skip(1).findFirst()).orElse("");
+  }
+
+  private Optional<String> outputOf(Task task) {
     Map<String, String> env = plan.settings().optionsOf(task).resources().env();
     CommandSetupScripts setup = CommandSetupScripts.of(plan, task);
     if (setup.workerLines().isEmpty() && setup.script().isEmpty() && !env.containsKey("PATH")) {
@@ -43,7 +52,11 @@ final class SearchPathProbe {
   private Optional<String> run(String script) {
     ProcessBuilder bash =
         ProcessBuilders.builder(
-                List.of(SearchPath.bash(), "-c", script + "printf %s \"$PATH\""), environment)
+                List.of(
+                    SearchPath.bash(),
+                    "-c",
+                    script + "printf '%s\\n' \"$PATH\" \"${LOADEDMODULES-}\""),
+                environment)
             .directory(plan.workingDir().toFile());
     bash.environment().put(MARKER_VARIABLE, "1");
     Optional<String> path = OptionalProgramQuery.of(bash, TIMEOUT);

@@ -24,7 +24,10 @@ record SoftwareChange(Optional<SoftwareItem> before, Optional<SoftwareItem> now)
   record HostView(String record, String onNode, String onHost) {}
 
   String name() {
-    return now.or(() -> before).orElseThrow().name();
+    SoftwareItem item = now.or(() -> before).orElseThrow();
+    return item.kind() == SoftwareItem.Kind.MODULE
+        ? "the module " + item.name().replaceFirst("/[^/]*$", "")
+        : item.name();
   }
 
   Value toEquality() {

@@ -94,6 +94,9 @@ public final class TaskSoftwareResolver {
                     builds
                         ? Optional.of(environments.build(request, dir, task.name()))
                         : Optional.empty());
+    if (prefix.isEmpty()) {
+      environments.noteMissing(task.name());
+    }
     prefix.map(CondaPrefix::toItem).ifPresent(items::add);
     return new TaskSoftware(
         dir.toString(),

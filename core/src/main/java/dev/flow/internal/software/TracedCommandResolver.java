@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.store.FileOperations;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -51,6 +53,8 @@ final class TracedCommandResolver {
       mkdir mkfifo mktemp mv nice nl nohup nproc numfmt od paste pr printenv readlink realpath rm rmdir seq
       sha1sum sha224sum sha256sum sha384sum sha512sum shred shuf sleep sort split stat stdbuf sum sync tac tail tee
       timeout touch tr truncate tsort tty uname unexpand uniq unlink wc whoami yes""");
+  private static final Set<String> SCRIPT_READERS = words(". source bash sh");
+  private static final Pattern SYSTEM_SCRIPT = Pattern.compile("/(etc|usr/share|dev|proc)/");
   private static final Pattern SYSTEM_FOLDER = Pattern.compile("(/usr)?/s?bin");
 
   private final String taskPath;
@@ -76,6 +80,9 @@ final class TracedCommandResolver {
     boolean isWrapped = false;
     for (Matcher next = WORD.matcher(words); next.find() && !next.group().equals("\n"); ) {
       String word = unquote(next.group());
+      if (SCRIPT_READERS.contains(word)) {
+        addScript(next.find() ? unquote(next.group()) : "", folder);
+      }
       if (SHELL_WORDS.contains(word)
           || (isWrapped && word.matches("-[vV]") && words.startsWith("command "))) {
         return;
@@ -111,6 +118,18 @@ final class TracedCommandResolver {
         current = Path.of(current).resolve(unquote(command.substring("cd ".length()))).toString();
       }
       addCommand(command, variables.getOrDefault("PATH", taskPath), current);
+    }
+  }
+
+  /** A script that bash reads counts like a program, unless it is the system's. */
+  private void addScript(String word, String folder) {
+    try {
+      Path script = Path.of(folder).resolve(word).normalize();
+      if (Files.isRegularFile(script) && !SYSTEM_SCRIPT.matcher(script.toString()).lookingAt()) {
+        found.add(new ProgramTrace.Started(word, script, false));
+      }
+    } catch (InvalidPathException notAFileName) {
+      // Then bash cannot have read it.
     }
   }
 

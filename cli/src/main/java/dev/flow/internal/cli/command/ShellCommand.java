@@ -48,7 +48,7 @@ final class ShellCommand extends SubcommandBase {
     }
     String script = run.shellScript(selector.task(), index);
     terminal.printMessage(
-        "This shell is as the commands of %s had it. Leave it with exit.".formatted(selection));
+        "This shell has the setup and the folder of %s. Leave it with exit.".formatted(selection));
     // Ctrl-C is meant for the shell's commands. It would end this process, and orphan the shell.
     context.interruptHandler().install();
     try {

@@ -26,7 +26,9 @@ public record SoftwareItem(
     LIBRARY,
     RESOURCE,
     IMAGE,
-    CONDA
+    CONDA,
+    /** An environment module that the task's setup has loaded. Its name includes its version. */
+    MODULE
   }
 
   /** An item that counts by its digest alone. */

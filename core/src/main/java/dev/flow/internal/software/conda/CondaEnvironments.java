@@ -100,6 +100,12 @@ public final class CondaEnvironments {
     return builtAt(linkOf(request, workflowDir));
   }
 
+  public void noteMissing(String task) {
+    progress.accept(
+        "The conda environment of %s is not built. If it gets other packages than before, cached calls run again."
+            .formatted(task));
+  }
+
   /** Builds the environment, unless another process does so first. */
   public CondaPrefix build(CondaRequest request, Path workflowDir, String task) {
     CondaEnvironmentCreator solver = new CondaEnvironmentCreator(settings, environment, progress);

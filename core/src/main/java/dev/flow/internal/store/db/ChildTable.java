@@ -64,7 +64,7 @@ public final class ChildTable {
   }
 
   /** The index that a child had before the last retry. */
-  Optional<Integer> earlierIndex(Digest id) {
+  public Optional<Integer> earlierIndex(Digest id) {
     return sql.first(
         "SELECT idx FROM child WHERE id = ? AND record IS NULL AND idx IS NOT NULL",
         row -> row.getInt(1),

@@ -11,6 +11,7 @@ import dev.flow.internal.worker.WorkerContext;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -77,6 +78,10 @@ public final class AttemptCommandRecorder {
           .describe(program, attempt.setup().commands().software(), command)
           .ifPresent(programs::add);
     }
+  }
+
+  synchronized void addModules(List<SoftwareItem> modules) {
+    programs.addAll(modules);
   }
 
   private boolean isFull() {

@@ -108,6 +108,7 @@ public record TaskShell(
       } finally {
         // The task may go on after a command has failed.
         history.addPrograms(trace.programs(), command.exactText(), scratchDir, start);
+        history.addModules(trace.modules());
       }
     } catch (IOException e) {
       throw new UncheckedIOException(
