@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.label.LabelSchema;
 import dev.flow.internal.table.CsvCells;
-import dev.flow.internal.value.ValueCells;
+import dev.flow.internal.value.ValueToCellsFlattener;
 import java.io.BufferedOutputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
@@ -63,7 +63,7 @@ final class CallCsvWriter {
   /** Whether a label is the same as an argument, or is the name of that file. */
   private static boolean repeats(String label, String argument) {
     return label.equals(argument)
-        || ValueCells.text(argument).endsWith("/" + ValueCells.text(label));
+        || ValueToCellsFlattener.text(argument).endsWith("/" + ValueToCellsFlattener.text(label));
   }
 
   /** All labels but the automatic ones that only repeat the argument of their name. */
@@ -117,8 +117,8 @@ final class CallCsvWriter {
       } else {
         cells.add(
             NUMBER.matcher(json).matches()
-                ? ValueCells.text(json)
-                : CsvCells.ofText(ValueCells.text(json)));
+                ? ValueToCellsFlattener.text(json)
+                : CsvCells.ofText(ValueToCellsFlattener.text(json)));
       }
     }
   }

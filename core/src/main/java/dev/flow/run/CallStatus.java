@@ -6,7 +6,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.store.db.CallScanner;
 import dev.flow.internal.value.Value;
-import dev.flow.internal.value.ValueCells;
+import dev.flow.internal.value.ValueToCellsFlattener;
 import dev.flow.spi.Input;
 import java.net.URI;
 import java.nio.file.Path;
@@ -82,7 +82,7 @@ public final class CallStatus {
               ? fanned.next()
               : sharedArguments.get(input.parameter());
       if (value != null) {
-        ValueCells.add(input.parameter(), relocation.forward(value), cells);
+        ValueToCellsFlattener.add(input.parameter(), relocation.forward(value), cells);
       }
     }
     return cells;
@@ -95,7 +95,8 @@ public final class CallStatus {
   public Map<String, String> resultCells() {
     Map<String, String> cells = new LinkedHashMap<>();
     success()
-        .ifPresent(result -> ValueCells.add(RESULT, relocation.forward(result.value()), cells));
+        .ifPresent(
+            result -> ValueToCellsFlattener.add(RESULT, relocation.forward(result.value()), cells));
     return cells;
   }
 

@@ -1,8 +1,8 @@
 package dev.flow.run;
 
 import dev.flow.FlowException;
+import dev.flow.internal.provenance.CandidateRunLister;
 import dev.flow.internal.provenance.ProvenanceBuilder;
-import dev.flow.internal.provenance.RunsToSearch;
 import dev.flow.internal.runtime.DryRun;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.runtime.ManifestRebuilder;
@@ -267,7 +267,8 @@ public final class Flow {
             .findFirst()
             .orElse(host.workingDir());
     return new Provenance(
-        ProvenanceBuilder.ofFile(file, RunsToSearch.of(runDir, host.manifestPath(settings)), host));
+        ProvenanceBuilder.ofFile(
+            file, CandidateRunLister.of(runDir, host.manifestPath(settings)), host));
   }
 
   private Plan planOf(Submission submission) {

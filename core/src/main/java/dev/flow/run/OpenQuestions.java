@@ -11,7 +11,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.ExternalInbox;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.ExternalValueParser;
 import dev.flow.internal.value.RowTypeCodec;
 import dev.flow.internal.value.ScalarTypes;
 import dev.flow.internal.value.Value;
@@ -51,7 +51,7 @@ final class OpenQuestions {
     ValueType<?> shape = RowTypeCodec.read(question.prompt().shape());
     completer.succeed(
         typeOf(question.prompt(), completer.requireOpen()),
-        () -> ExternalValues.ofText(shape, text, host.workingDir()));
+        () -> ExternalValueParser.ofText(shape, text, host.workingDir()));
   }
 
   void dismiss(String id) {
@@ -69,7 +69,7 @@ final class OpenQuestions {
           scalar.isPresent()
               ? scalar.get()
               : Class.forName(prompt.type(), false, plan.code().loader(folder));
-      return ExternalValues.typeOf(type);
+      return ExternalValueParser.typeOf(type);
     } catch (ClassNotFoundException e) {
       throw new FlowException(
           "the run's code has no class %s. Retry the run.".formatted(prompt.type()), e);
@@ -135,7 +135,7 @@ final class OpenQuestions {
   private static OpenQuestion.Field field(String name, ValueType<?> type, Optional<Value> initial) {
     return new OpenQuestion.Field(
         name,
-        ExternalValues.describeExpectedInput(type),
+        ExternalValueParser.describeExpectedInput(type),
         initial.filter(value -> !value.equals(Value.NULL)).map(Value::unquoted));
   }
 }

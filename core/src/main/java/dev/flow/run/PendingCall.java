@@ -2,7 +2,7 @@ package dev.flow.run;
 
 import dev.flow.Cause;
 import dev.flow.FlowException;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.ExternalRequest;
@@ -14,7 +14,7 @@ import dev.flow.internal.store.folder.ExternalInbox;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.submit.TaskLookup;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.ExternalValueParser;
 import dev.flow.spi.Definition;
 import dev.flow.spi.ValueType;
 import java.util.Optional;
@@ -81,9 +81,10 @@ public final class PendingCall {
     ValueType<?> type =
         workflow
             .code(
-                TaskLookup.require(workflow.graph(), TaskVariants.declaredName(call.task())).name())
+                TaskLookup.require(workflow.graph(), TaskVariantFactory.declaredName(call.task()))
+                    .name())
             .returns();
-    completer.succeed(type, () -> ExternalValues.ofJson(type, json, host.workingDir()));
+    completer.succeed(type, () -> ExternalValueParser.ofJson(type, json, host.workingDir()));
   }
 
   /** Fails the attempt, as if it had thrown an exception with this message. */

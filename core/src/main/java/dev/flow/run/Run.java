@@ -4,7 +4,7 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.files.RunRelocation;
-import dev.flow.internal.files.publish.PublishTargets;
+import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.provenance.ExecutionFinder;
@@ -98,7 +98,7 @@ public final class Run {
   /** The folder that the run publishes its files to; empty if none of its tasks publishes. */
   public Optional<Path> publishDir() {
     Plan plan = RunRelocation.of(folder).plan();
-    return plan.graph().tasks().stream().anyMatch(PublishTargets::areDeclaredBy)
+    return plan.graph().tasks().stream().anyMatch(PublishTargetResolver::areDeclaredBy)
         ? Optional.of(PublishSettings.of(plan.settings(), folder.runDir()).dir())
         : Optional.empty();
   }

@@ -10,7 +10,7 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.FileLockCheck;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.RunPlaces;
+import dev.flow.internal.store.folder.RunLocationHistory;
 import dev.flow.internal.store.folder.RunRemoval;
 import dev.flow.internal.submit.Rollback;
 import java.io.IOException;
@@ -40,7 +40,7 @@ final class RunCreator {
               });
       Lease lease = Lease.acquire(folder).orElseThrow();
       rollback.add(lease::close);
-      RunPlaces.recordNewRun(folder);
+      RunLocationHistory.recordNewRun(folder);
       Plan complete = PlanFactory.withSnapshot(plan, program.fullClassPath(), folder);
       program.sources().record(program.workflow(), folder, host.environment());
       return rollback.commit(Dispatch.begin(folder, complete, lease, host));

@@ -20,7 +20,7 @@ import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
-import dev.flow.internal.store.folder.RunPlaces;
+import dev.flow.internal.store.folder.RunLocationHistory;
 import dev.flow.internal.submit.FlagArgumentReader;
 import dev.flow.internal.submit.RetrySelectorResolver;
 import dev.flow.internal.submit.Rollback;
@@ -134,7 +134,7 @@ final class RunRetrier {
 
   /** Saves what only the old plan knows, before the new one replaces it. */
   private void recordMove(RunRelocation relocation) {
-    RunPlaces.recordMove(folder);
+    RunLocationHistory.recordMove(folder);
     RunDirWrites.readFrom(folder)
         .ifPresent(writes -> writes.withFileNames(relocation::forward).saveIn(folder));
   }

@@ -1,6 +1,6 @@
 package dev.flow.run;
 
-import dev.flow.internal.model.PeakUsage;
+import dev.flow.internal.model.TaskPeakUsage;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.submit.ResourceSuggestions;
@@ -15,13 +15,13 @@ import java.util.Optional;
  */
 public final class TaskUsage {
   private final Resources requested;
-  private final PeakUsage peaks;
+  private final TaskPeakUsage peaks;
   private final Map<String, String> suggested;
   private final List<AttemptUsage> attempts;
 
   TaskUsage(
       Resources requested,
-      PeakUsage peaks,
+      TaskPeakUsage peaks,
       Map<String, String> suggested,
       List<AttemptUsage> attempts) {
     this.requested = requested;

@@ -3,9 +3,9 @@ package dev.flow.processor;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.flow.internal.files.TemporaryFiles;
+import dev.flow.internal.files.TemporaryFileFinder;
 import dev.flow.internal.files.publish.PublishTarget;
-import dev.flow.internal.files.publish.PublishTargets;
+import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.value.FileRef;
@@ -93,8 +93,8 @@ class FileAnnotationsTest {
   @Test
   void aTaskWithoutAnnotationsHasNeither() {
     assertThat(targetsOf("none").isEmpty()).isTrue();
-    assertThat(TemporaryFiles.areDeclaredBy(GRAPH.task("none"))).isFalse();
-    assertThat(TemporaryFiles.areDeclaredBy(GRAPH.task("trim"))).isTrue();
+    assertThat(TemporaryFileFinder.areDeclaredBy(GRAPH.task("none"))).isFalse();
+    assertThat(TemporaryFileFinder.areDeclaredBy(GRAPH.task("trim"))).isTrue();
   }
 
   @Test
@@ -175,11 +175,13 @@ class FileAnnotationsTest {
   }
 
   private static List<String> temporary(String task, String result) {
-    return TemporaryFiles.in(GRAPH.task(task), value(result)).stream().map(FileRef::name).toList();
+    return TemporaryFileFinder.in(GRAPH.task(task), value(result)).stream()
+        .map(FileRef::name)
+        .toList();
   }
 
-  private static PublishTargets targetsOf(String task) {
-    return new PublishTargets(new GraphLabels(GRAPH).of(task));
+  private static PublishTargetResolver targetsOf(String task) {
+    return new PublishTargetResolver(new GraphLabels(GRAPH).of(task));
   }
 
   /** JSON with single quotes, in which {@code <a>} is the path {@code /w/a}. */

@@ -1,7 +1,7 @@
 package dev.flow.internal.cache;
 
+import dev.flow.internal.files.CachedResultFileChecker;
 import dev.flow.internal.files.ProjectMove;
-import dev.flow.internal.files.ResultFiles;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -28,7 +28,7 @@ public final class FormerKeys {
   private final BiFunction<Map<String, String>, Map<String, Value>, CacheKeys> keyFactory;
   private final Map<String, String> software;
   private final Map<String, Value> shared;
-  private final ResultFiles resultFiles;
+  private final CachedResultFileChecker resultFiles;
   private final boolean hasSharedFiles;
   private final Map<Variant, CacheKeys> keysByVariant = new HashMap<>();
 
@@ -43,7 +43,7 @@ public final class FormerKeys {
       BiFunction<Map<String, String>, Map<String, Value>, CacheKeys> keyFactory,
       Map<String, String> software,
       Map<String, Value> shared,
-      ResultFiles resultFiles) {
+      CachedResultFileChecker resultFiles) {
     this.keyFactory = keyFactory;
     this.software = software;
     this.shared = shared;

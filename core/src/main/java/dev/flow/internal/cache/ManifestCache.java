@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * and continues without it, trying again periodically. The threads that read files share it with
  * the dispatcher.
  */
-public final class ManifestCache implements SharedResults, FileDigestCache, AutoCloseable {
+public final class ManifestCache implements SharedResultStore, FileDigestCache, AutoCloseable {
   private static final Duration PAUSE_AFTER_FAILURE = Duration.ofSeconds(30);
   // Optional reads and writes do not try a locked manifest more often than this.
   private static final Duration PAUSE_WHILE_LOCKED = Duration.ofSeconds(1);

@@ -6,7 +6,7 @@ import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.settings.SettingKey;
 import dev.flow.internal.settings.TaskOptions;
-import dev.flow.internal.store.db.TaskHistory;
+import dev.flow.internal.store.db.LastTaskRunTable;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -28,11 +28,11 @@ final class MissExplainer {
 
   private final Task task;
   private final CacheKeys keys;
-  private final TaskHistory history;
+  private final LastTaskRunTable history;
   private final Optional<String> commonReason;
   private @Nullable Map<List<Value>, Integer> indicesByLabels;
 
-  MissExplainer(Task task, CacheKeys keys, TaskHistory history) {
+  MissExplainer(Task task, CacheKeys keys, LastTaskRunTable history) {
     this.task = task;
     this.keys = keys;
     this.history = history;

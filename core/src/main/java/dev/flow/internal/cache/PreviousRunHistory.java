@@ -4,8 +4,8 @@ import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.db.LastTaskRunTable;
 import dev.flow.internal.store.db.RunReader;
-import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.internal.store.folder.RunFolder;
 import java.util.Optional;
 import java.util.function.Function;
@@ -16,10 +16,10 @@ import org.jspecify.annotations.Nullable;
  * Reads the task history of an earlier run, whose database may be locked, damaged or gone. The
  * history only serves to explain cache misses, so after any error calls are simply reported as new.
  */
-public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
+public final class PreviousRunHistory implements LastTaskRunTable, AutoCloseable {
   private final Optional<RunFolder> folder;
   private @Nullable RunReader reader;
-  private TaskHistory history = TaskHistory.NONE;
+  private LastTaskRunTable history = LastTaskRunTable.NONE;
   private boolean opened;
 
   public PreviousRunHistory(Optional<RunFolder> folder) {
@@ -51,7 +51,7 @@ public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
             });
   }
 
-  private <T> Optional<T> read(Function<TaskHistory, Optional<T>> query) {
+  private <T> Optional<T> read(Function<LastTaskRunTable, Optional<T>> query) {
     try {
       if (!opened && folder.isPresent()) {
         opened = true;
@@ -60,7 +60,7 @@ public final class PreviousRunHistory implements TaskHistory, AutoCloseable {
       }
       return query.apply(history);
     } catch (StoreException e) {
-      history = TaskHistory.NONE;
+      history = LastTaskRunTable.NONE;
       return Optional.empty();
     }
   }

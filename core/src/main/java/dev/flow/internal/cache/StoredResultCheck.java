@@ -1,9 +1,9 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.files.FileCheckOutcome;
-import dev.flow.internal.files.RemadeFiles;
+import dev.flow.internal.files.RemadeFileReplacer;
 import dev.flow.internal.files.WorkFolderDependenceCheck;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.store.folder.RunFolder;
@@ -33,7 +33,7 @@ final class StoredResultCheck {
   StoredResultCheck(Task task, boolean verifies, TaskCache.Sources sources) {
     this.task = task;
     this.verifies = verifies;
-    this.takesRunDir = TaskVariants.takesRunDir(task);
+    this.takesRunDir = TaskVariantFactory.takesRunDir(task);
     this.sources = sources;
   }
 
@@ -69,7 +69,9 @@ final class StoredResultCheck {
             rejected.reason(),
             Optional.empty(),
             Optional.of(result.value())
-                .filter(value -> rejected.isFileMissing() && RemadeFiles.hasLargeWorkFiles(value)));
+                .filter(
+                    value ->
+                        rejected.isFileMissing() && RemadeFileReplacer.hasLargeWorkFiles(value)));
       } else if (!usable.freedFiles().isEmpty()
           && (task.isOnDemand() || task.caching().verified())) {
         // Its caller, or its verify method, reads the files at once.

@@ -1,14 +1,14 @@
 package dev.flow.internal.cache;
 
+import dev.flow.internal.files.CachedResultFileChecker;
 import dev.flow.internal.files.FileStamper;
-import dev.flow.internal.files.ResultFiles;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.FetchedResults;
+import dev.flow.internal.store.db.LastTaskRunTable;
 import dev.flow.internal.store.db.ResultQuery;
 import dev.flow.internal.store.db.RunStateStore;
-import dev.flow.internal.store.db.TaskHistory;
 import dev.flow.spi.Task;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -29,11 +29,11 @@ public final class TaskCache {
   /** Where a run's earlier results come from, and what they are checked against. */
   public record Sources(
       RunStateStore store,
-      SharedResults sharedResults,
+      SharedResultStore sharedResults,
       FileStamper stamper,
-      ResultFiles resultFiles,
+      CachedResultFileChecker resultFiles,
       OverwrittenResults overwrittenResults,
-      TaskHistory history,
+      LastTaskRunTable history,
       InstantSource clock,
       SoftwareCheck software) {}
 

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.State;
 import dev.flow.internal.cache.CacheKeys;
 import dev.flow.internal.cache.CallToLookUp;
-import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.ChildCallCoordinator;
 import dev.flow.internal.engine.children.ChildCallInfo;
 import dev.flow.internal.engine.children.ResumeDivergenceLimit;
 import dev.flow.internal.label.Labels;
@@ -20,7 +20,7 @@ import dev.flow.internal.model.RetryState;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.SuspensionState;
 import dev.flow.internal.model.TelemetrySnapshot;
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.protocol.CallAncestry;
 import dev.flow.internal.protocol.FreedResult;
 import dev.flow.internal.protocol.Report;
@@ -57,7 +57,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
   private static final int MAX_OPEN_CALLS_PER_SAVE = 200;
 
   private final String task;
-  private final CallTree tree;
+  private final ChildCallCoordinator tree;
   private final CallOutcomeCounter outcomeCounter;
   private final Owner owner;
   private final List<Value> shared;
@@ -139,7 +139,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
       Task task,
       TaskArgumentBuilder inputs,
       DispatcherContext context,
-      CallTree tree,
+      ChildCallCoordinator tree,
       CallOutcomeCounter outcomeCounter,
       TaskTakeoverState takeoverState,
       Owner owner) {
@@ -285,7 +285,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
     tree.applyStartOrRelease(request);
   }
 
-  void drainActionsTo(List<Action> actions) {
+  void drainActionsTo(List<ExecutorAction> actions) {
     resolver.lookups().advance();
     inFlightCount += queue.drainTo(actions, context.now(), owner.allowance());
   }
@@ -375,7 +375,7 @@ final class ActiveCalls implements CallCacheResolver.Listener {
                 context.now().truncatedTo(ChronoUnit.MILLIS))
             .withConditions(call.conditions)
             .plusSoftware(
-                SoftwareUse.of(
+                ResultSoftwareAndCost.of(
                     call.retryState
                         .suspensionState()
                         .origin()

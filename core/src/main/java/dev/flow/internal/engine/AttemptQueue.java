@@ -73,8 +73,9 @@ final class AttemptQueue {
    *
    * @param allowance how many first attempts may be submitted
    */
-  int drainTo(List<Action> actions, Instant now, int allowance) {
-    withdrawn.forEach((executor, attempts) -> actions.add(new Action.Withdraw(executor, attempts)));
+  int drainTo(List<ExecutorAction> actions, Instant now, int allowance) {
+    withdrawn.forEach(
+        (executor, attempts) -> actions.add(new ExecutorAction.Withdraw(executor, attempts)));
     withdrawn.clear();
     if (newlyAdmitted.isEmpty() && scheduled.isEmpty()) {
       return 0;
@@ -92,7 +93,7 @@ final class AttemptQueue {
       store.recordQueued(attempt.id());
       attempts.computeIfAbsent(call.profile.executor(), first -> new ArrayList<>()).add(attempt);
     }
-    attempts.forEach((executor, batch) -> actions.add(new Action.Submit(executor, batch)));
+    attempts.forEach((executor, batch) -> actions.add(new ExecutorAction.Submit(executor, batch)));
     return calls.size();
   }
 

@@ -8,7 +8,7 @@ import dev.flow.internal.cache.FormerKeys;
 import dev.flow.internal.cache.OverwrittenArgumentCheck;
 import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.graph.GraphTraversal;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallOutcome;
@@ -381,7 +381,7 @@ final class CallCacheResolver {
           Settings settings = context.plan().settings();
           RetryPolicy retryPolicy =
               new RetryPolicy(
-                  settings.optionsOf(TaskVariants.withOptions(task, options)),
+                  settings.optionsOf(TaskVariantFactory.withOptions(task, options)),
                   task.retryOn(),
                   settings.get(SettingKeys.LOST_RETRIES));
           return new ActiveCall.ExecutionProfile(retryPolicy, retryPolicy.initialState());

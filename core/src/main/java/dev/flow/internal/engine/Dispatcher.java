@@ -6,13 +6,13 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.engine.children.BlockedAttemptReplier;
-import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.ChildCallCoordinator;
 import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.engine.files.TrackedFiles;
 import dev.flow.internal.engine.selection.RunSelection;
-import dev.flow.internal.files.TemporaryFiles;
+import dev.flow.internal.files.TemporaryFileFinder;
 import dev.flow.internal.graph.GraphTraversal;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
@@ -76,7 +76,7 @@ public final class Dispatcher {
   private final Map<String, TaskRun> tasks = new LinkedHashMap<>();
   private final Map<String, TaskRecord> savedRecords = new HashMap<>();
   private final Deque<WiredTaskRun> downstreamFirst = new ArrayDeque<>();
-  private final CallTree tree;
+  private final ChildCallCoordinator tree;
   private final RunSelection selection;
   private final Duration holdTimeout;
   private final List<TaskRun> openRunDirTasks;
@@ -96,7 +96,7 @@ public final class Dispatcher {
 
   public Dispatcher(DispatcherContext context, int maxActiveCalls) {
     this.context = context;
-    this.tree = new CallTree(context, name -> requireNonNull(tasks.get(name)));
+    this.tree = new ChildCallCoordinator(context, name -> requireNonNull(tasks.get(name)));
     this.selection = new RunSelection(context.plan(), context.labels());
     this.holdTimeout = context.plan().settings().get(SettingKeys.HOLD);
     for (Task task : context.plan().graph().tasks()) {
@@ -111,7 +111,9 @@ public final class Dispatcher {
     }
     this.openRunDirTasks =
         new ArrayList<>(
-            tasks.values().stream().filter(run -> TaskVariants.takesRunDir(run.task)).toList());
+            tasks.values().stream()
+                .filter(run -> TaskVariantFactory.takesRunDir(run.task))
+                .toList());
     tasks.values().stream()
         .filter(WiredTaskRun.class::isInstance)
         .map(WiredTaskRun.class::cast)
@@ -123,9 +125,9 @@ public final class Dispatcher {
     TrackedFiles files = context.files().tracked();
     if (files.freesFiles()
         && run.executor == ExecutorKind.LOCAL
-        && TemporaryFiles.areDeclaredBy(run.task)) {
+        && TemporaryFileFinder.areDeclaredBy(run.task)) {
       run.limitBy(
-          new DepthFirstLimit(
+          new TemporaryFileBackpressure(
               new GraphTraversal(context.plan().graph())
                   .withDescendants(Set.of(run.name())).stream()
                       .map(name -> requireNonNull(tasks.get(name)))
@@ -237,8 +239,8 @@ public final class Dispatcher {
   /**
    * Advances the run as far as the reports so far allow, and returns the actions for the executors.
    */
-  public List<Action> advance() {
-    List<Action> actions = new ArrayList<>();
+  public List<ExecutorAction> advance() {
+    List<ExecutorAction> actions = new ArrayList<>();
     tree.advance();
     for (TaskRun task : tasks.values()) {
       task.advance(actions);
@@ -267,7 +269,7 @@ public final class Dispatcher {
    * Replies to the attempts that wait for their children. If nothing else can make progress, asks
    * them to suspend, or breaks a deadlock.
    */
-  private void replyToWaitingAttempts(List<Action> actions) {
+  private void replyToWaitingAttempts(List<ExecutorAction> actions) {
     BlockedAttemptReplier waitingAttempts = tree.waitingAttempts();
     waitingAttempts.answerIfReady(
         actions,

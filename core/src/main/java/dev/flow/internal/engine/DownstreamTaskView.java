@@ -2,7 +2,7 @@ package dev.flow.internal.engine;
 
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
-import dev.flow.internal.engine.fanout.UnlistedElements;
+import dev.flow.internal.engine.fanout.MissingElementLabelCheck;
 import dev.flow.internal.engine.fanout.UpstreamCallWithoutList;
 import dev.flow.internal.engine.fanout.UpstreamTask;
 import dev.flow.internal.engine.fanout.WiringException;
@@ -30,9 +30,9 @@ final class DownstreamTaskView implements UpstreamTask {
   private final TaskArgumentBuilder inputs;
   private final CallOutcomeCounter outcomeCounter;
   private final Producer producer;
-  private final TaskResults results;
+  private final TaskResultLoader results;
   private final CallLabelResolver lineage;
-  private final CallGaps gaps = new CallGaps(this::isFilteredOut);
+  private final IndicesWithoutCall gaps = new IndicesWithoutCall(this::isFilteredOut);
   private final Map<Integer, List<Runnable>> listenersByIndex = new HashMap<>();
   // Saves asking the whole chain of tasks upstream again.
   private final BitSet certainlyMissing = new BitSet();
@@ -67,7 +67,7 @@ final class DownstreamTaskView implements UpstreamTask {
       TaskLabels labels,
       TaskArgumentBuilder inputs,
       CallOutcomeCounter outcomeCounter,
-      TaskResults results,
+      TaskResultLoader results,
       Producer producer) {
     this.labels = labels;
     this.inputs = inputs;
@@ -147,17 +147,17 @@ final class DownstreamTaskView implements UpstreamTask {
   }
 
   @Override
-  public UnlistedElements unlistedCalls(List<String> names, Selector filter) {
-    Map<FanOut, UnlistedElements> prepared = new HashMap<>();
+  public MissingElementLabelCheck unlistedCalls(List<String> names, Selector filter) {
+    Map<FanOut, MissingElementLabelCheck> prepared = new HashMap<>();
     return wanted -> {
       Optional<FanOut> known = lineageFanOut();
       if (producer.isOff()) {
-        return UnlistedElements.Status.NONE;
+        return MissingElementLabelCheck.Status.NONE;
       } else if (producer.isOver() && known.filter(this::hasOnlyKnownCalls).isEmpty()) {
-        return UnlistedElements.Status.LOST;
+        return MissingElementLabelCheck.Status.LOST;
       }
       return known.isEmpty()
-          ? UnlistedElements.Status.PENDING
+          ? MissingElementLabelCheck.Status.PENDING
           : prepared
               .computeIfAbsent(known.get(), first -> first.unlistedCalls(names, filter))
               .statusOf(wanted);
@@ -169,7 +169,7 @@ final class DownstreamTaskView implements UpstreamTask {
     return gaps.isUnselected(index);
   }
 
-  /** See {@link TaskResults}. */
+  /** See {@link TaskResultLoader}. */
   void keepResultsInMemory() {
     results.keepInMemory();
   }
@@ -217,7 +217,7 @@ final class DownstreamTaskView implements UpstreamTask {
     knowsAllCalls = true;
   }
 
-  /** See {@link CallGaps#restore}. */
+  /** See {@link IndicesWithoutCall#restore}. */
   void restoreGaps(boolean areAllCallsStored) {
     gaps.restore(knownCalls, outcomeCounter::hasEnded, areAllCallsStored);
   }

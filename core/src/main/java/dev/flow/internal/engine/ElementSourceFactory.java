@@ -5,11 +5,11 @@ import dev.flow.internal.engine.fanout.ElementSource;
 import dev.flow.internal.engine.fanout.FanOutElement;
 import dev.flow.internal.engine.fanout.FilteredElements;
 import dev.flow.internal.engine.fanout.FlattenedElements;
+import dev.flow.internal.engine.fanout.GatheredListBuilder;
 import dev.flow.internal.engine.fanout.GroupingWarnings;
 import dev.flow.internal.engine.fanout.LabelIndex;
 import dev.flow.internal.engine.fanout.LabelJoin;
 import dev.flow.internal.engine.fanout.MemberGatherer;
-import dev.flow.internal.engine.fanout.MemberLists;
 import dev.flow.internal.engine.fanout.PresentElements;
 import dev.flow.internal.engine.fanout.UpstreamCallElements;
 import dev.flow.internal.engine.fanout.UpstreamTask;
@@ -175,8 +175,8 @@ final class ElementSourceFactory {
         : ancestry.labelsIdentifyElementsOf(own);
   }
 
-  private MemberLists listsOf(Input.FromTasks input) {
-    return new MemberLists(input.parameter(), isBatched(input), context.limits());
+  private GatheredListBuilder listsOf(Input.FromTasks input) {
+    return new GatheredListBuilder(input.parameter(), isBatched(input), context.limits());
   }
 
   private MemberGatherer.Tolerance toleranceOf(Input.FromTasks input) {

@@ -3,7 +3,7 @@ package dev.flow.internal.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.State;
-import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.ChildCallCoordinator;
 import dev.flow.internal.engine.children.ChildCallInfo;
 import dev.flow.internal.engine.children.ChildCallOperations;
 import dev.flow.internal.model.AttemptOutcome;
@@ -31,7 +31,7 @@ final class OnDemandTaskRun extends TaskRun implements ChildCallOperations {
   private OptionalInt nextIndex = OptionalInt.empty();
   private int total;
 
-  OnDemandTaskRun(Task task, DispatcherContext context, CallTree tree) {
+  OnDemandTaskRun(Task task, DispatcherContext context, ChildCallCoordinator tree) {
     super(task, context, tree);
   }
 

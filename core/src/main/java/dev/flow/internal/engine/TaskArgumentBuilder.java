@@ -14,8 +14,8 @@ import dev.flow.internal.engine.fanout.ZipAlignment;
 import dev.flow.internal.label.ElementLabelLayout;
 import dev.flow.internal.label.InputLabels;
 import dev.flow.internal.label.Labels;
-import dev.flow.internal.label.OffRules;
 import dev.flow.internal.label.TaskLabels;
+import dev.flow.internal.label.TaskOffRules;
 import dev.flow.internal.settings.ValueLimits;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -345,7 +345,7 @@ final class TaskArgumentBuilder {
   }
 
   private boolean isOff(Input.FromTasks input) {
-    return OffRules.hasOnlyOffSources(input, name -> runOf(name).isOff());
+    return TaskOffRules.hasOnlyOffSources(input, name -> runOf(name).isOff());
   }
 
   private List<Input.FromTasks> wiredInputs() {

@@ -1,6 +1,6 @@
 package dev.flow.internal.engine;
 
-import dev.flow.internal.label.OffRules;
+import dev.flow.internal.label.TaskOffRules;
 import dev.flow.spi.Task;
 import java.util.Map;
 import java.util.Objects;
@@ -38,7 +38,7 @@ final class TaskOnOffDecider {
     Optional<String> reason =
         offFromStart.or(
             () ->
-                OffRules.reasonFor(
+                TaskOffRules.reasonFor(
                     task,
                     inputs::conditionValueOf,
                     name -> Objects.requireNonNull(upstream.get(name)).isOff()));
@@ -46,9 +46,9 @@ final class TaskOnOffDecider {
     isOn =
         reason.isEmpty()
             && upstream.values().stream().allMatch(WiredTaskRun::isDecided)
-            && OffRules.conditionsOf(task).stream()
+            && TaskOffRules.conditionsOf(task).stream()
                 .allMatch(
-                    condition -> inputs.canWaitNoLongerFor(OffRules.inputOf(condition, task)));
+                    condition -> inputs.canWaitNoLongerFor(TaskOffRules.inputOf(condition, task)));
     return reason;
   }
 }

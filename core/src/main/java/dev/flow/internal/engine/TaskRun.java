@@ -2,8 +2,8 @@ package dev.flow.internal.engine;
 
 import dev.flow.State;
 import dev.flow.internal.cache.UncachedFileWarnings;
-import dev.flow.internal.engine.children.CallTree;
 import dev.flow.internal.engine.children.CallerOperations;
+import dev.flow.internal.engine.children.ChildCallCoordinator;
 import dev.flow.internal.engine.files.ReturnedFileWarnings;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptId;
@@ -38,7 +38,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, CallerOperations
 
   final Task task;
   final DispatcherContext context;
-  final CallTree tree;
+  final ChildCallCoordinator tree;
   final ExecutorKind executor;
   final CallOutcomeCounter outcomeCounter;
   final ReturnedFileWarnings returnedFileCheck;
@@ -61,7 +61,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, CallerOperations
   // Present if the task ended under an earlier dispatcher.
   private Optional<TaskRecord> finalRecord = Optional.empty();
 
-  TaskRun(Task task, DispatcherContext context, CallTree tree) {
+  TaskRun(Task task, DispatcherContext context, ChildCallCoordinator tree) {
     this.task = task;
     this.context = context;
     this.tree = tree;
@@ -244,7 +244,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, CallerOperations
   }
 
   /** Does the work that is possible now, and appends the actions for the task's executors. */
-  final void advance(List<Action> actions) {
+  final void advance(List<ExecutorAction> actions) {
     if (finalState == null) {
       admitReadyCalls();
     } else {
@@ -254,7 +254,7 @@ abstract sealed class TaskRun implements ActiveCalls.Owner, CallerOperations
     if (mustCancelAttempts) {
       mustCancelAttempts = false;
       (activeCalls == null ? Set.of(executor) : activeCalls.executors())
-          .forEach(each -> actions.add(new Action.Cancel(each, name())));
+          .forEach(each -> actions.add(new ExecutorAction.Cancel(each, name())));
     } else if (activeCalls != null) {
       activeCalls.drainActionsTo(actions);
     }

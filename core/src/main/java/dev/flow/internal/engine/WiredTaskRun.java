@@ -5,16 +5,16 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.Cause;
 import dev.flow.State;
 import dev.flow.internal.cache.AfterTaskResults;
-import dev.flow.internal.engine.children.CallTree;
+import dev.flow.internal.engine.children.ChildCallCoordinator;
 import dev.flow.internal.engine.fanout.CallArgumentResolver;
 import dev.flow.internal.engine.fanout.FanOut;
 import dev.flow.internal.engine.fanout.FanOutElement;
-import dev.flow.internal.engine.fanout.UnlistedElements;
+import dev.flow.internal.engine.fanout.MissingElementLabelCheck;
 import dev.flow.internal.engine.fanout.UpstreamCallWithoutList;
 import dev.flow.internal.engine.fanout.WiringException;
 import dev.flow.internal.engine.selection.CallDemand;
+import dev.flow.internal.engine.selection.ForcedCallSelection;
 import dev.flow.internal.engine.selection.RunSelection;
-import dev.flow.internal.engine.selection.SelectedCalls;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.ResultLabelCheck;
 import dev.flow.internal.label.Selector;
@@ -58,8 +58,8 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
   private final TaskOnOffDecider taskSwitch;
   private final DownstreamTaskView outputs;
   private final ResultLabelCheck resultCheck;
-  private final SelectedCalls selectedCalls;
-  private final CallFiles callFiles;
+  private final ForcedCallSelection selectedCalls;
+  private final CallFileCoordinator callFiles;
   private final ResultTableReader tableReader;
   private final Collection<WiredTaskRun> upstream;
   private final @Nullable CallDemand demand;
@@ -70,8 +70,8 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
 
   private final Deque<Integer> unblockedIndices = new ArrayDeque<>();
 
-  private final UnlistedElements anyUnlistedCalls;
-  private Optional<DepthFirstLimit> depthFirstLimit = Optional.empty();
+  private final MissingElementLabelCheck anyUnlistedCalls;
+  private Optional<TemporaryFileBackpressure> depthFirstLimit = Optional.empty();
   private boolean isUpstreamEndReported;
   private @Nullable FanOut fanOut;
   private @Nullable CallArgumentResolver resolver;
@@ -86,7 +86,7 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
   WiredTaskRun(
       Task task,
       DispatcherContext context,
-      CallTree tree,
+      ChildCallCoordinator tree,
       Map<String, WiredTaskRun> upstream,
       RunSelection selection,
       int maxActiveCalls) {
@@ -98,15 +98,19 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
     this.taskSwitch = new TaskOnOffDecider(task, inputs, upstream, selection.offReasonOf(task));
     this.outputs =
         new DownstreamTaskView(
-            labels, inputs, outcomeCounter, new TaskResults(task.name(), context.store()), this);
+            labels,
+            inputs,
+            outcomeCounter,
+            new TaskResultLoader(task.name(), context.store()),
+            this);
     this.anyUnlistedCalls = outputs.unlistedCalls(List.of(), Selector.ALL);
     this.resultCheck = new ResultLabelCheck(labels);
-    this.selectedCalls = new SelectedCalls(task.name(), selection, context.store());
+    this.selectedCalls = new ForcedCallSelection(task.name(), selection, context.store());
     this.demand = selection.demandFor(task).orElse(null);
     this.upstream = upstream.values();
     this.tableReader = new ResultTableReader(task, resultCheck.rowType(), context);
     this.callFiles =
-        new CallFiles(
+        new CallFileCoordinator(
             this, labels, (index, own) -> demand != null && demand.isSelected(index, own));
     this.maySucceedWithoutSomeCalls =
         task.isArray()
@@ -138,7 +142,7 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
     }
   }
 
-  void limitBy(DepthFirstLimit limit) {
+  void limitBy(TemporaryFileBackpressure limit) {
     depthFirstLimit = Optional.of(limit);
   }
 
@@ -555,7 +559,7 @@ final class WiredTaskRun extends TaskRun implements DownstreamTaskView.Producer 
     boolean lacksCalls =
         inputs.selectByLabel()
             && (outcomeCounter.count(State.SKIPPED) > 0
-                || anyUnlistedCalls.statusOf(Labels.NONE) != UnlistedElements.Status.NONE);
+                || anyUnlistedCalls.statusOf(Labels.NONE) != MissingElementLabelCheck.Status.NONE);
     if (!inputs.haveEnded(lacksCalls)) {
       return;
     }

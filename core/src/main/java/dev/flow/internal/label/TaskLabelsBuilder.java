@@ -61,7 +61,7 @@ final class TaskLabelsBuilder {
         new ElementLabelLayout(call.schema(), fields, Optional.empty(), !task.isArray()),
         gapsOfCalls(fanned),
         task.attribute(Attribute.When.class).isPresent()
-            || OffRules.reasonBySources(task, this::mayBeOff).isPresent());
+            || TaskOffRules.reasonBySources(task, this::mayBeOff).isPresent());
   }
 
   private InputLabels labelsOf(Input input) {
@@ -93,7 +93,7 @@ final class TaskLabelsBuilder {
     }
     boolean mayBeEmpty =
         task.attribute(Attribute.EmptyIfOff.class, input).isPresent()
-            && OffRules.hasOnlyOffSources(input, this::mayBeOff)
+            && TaskOffRules.hasOnlyOffSources(input, this::mayBeOff)
             && isBesideOtherFannedInput(input);
     return new InputLabels(
         input,

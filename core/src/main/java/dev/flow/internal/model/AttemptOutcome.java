@@ -2,7 +2,7 @@ package dev.flow.internal.model;
 
 import dev.flow.Cause;
 import dev.flow.State;
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.time.Instant;
@@ -149,7 +149,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
     }
 
     /** Adds to the software that the result was made with. */
-    public Succeeded plusSoftware(SoftwareUse more) {
+    public Succeeded plusSoftware(ResultSoftwareAndCost more) {
       return more.isEmpty()
           ? this
           : withConditions(conditions.withSoftware(conditions.software().plus(more)));

@@ -1,6 +1,6 @@
 package dev.flow.internal.model;
 
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
@@ -23,7 +23,7 @@ public record ReuseConditions(
     Optional<Digest> after,
     Optional<Digest> files,
     Optional<Digest> places,
-    SoftwareUse software) {
+    ResultSoftwareAndCost software) {
   public static final ReuseConditions NONE =
       new ReuseConditions(Optional.empty(), Optional.empty(), Optional.empty());
 
@@ -34,14 +34,14 @@ public record ReuseConditions(
 
   /** Creates the conditions that are known before a call runs. */
   public ReuseConditions(Optional<Digest> code, Optional<Digest> after, Optional<Digest> files) {
-    this(code, after, files, Optional.empty(), SoftwareUse.NONE);
+    this(code, after, files, Optional.empty(), ResultSoftwareAndCost.NONE);
   }
 
   public ReuseConditions withPlaces(Optional<Digest> other) {
     return other.equals(places) ? this : new ReuseConditions(code, after, files, other, software);
   }
 
-  public ReuseConditions withSoftware(SoftwareUse other) {
+  public ReuseConditions withSoftware(ResultSoftwareAndCost other) {
     return other.isEmpty() && software.isEmpty()
         ? this
         : new ReuseConditions(code, after, files, places, other);
@@ -82,6 +82,9 @@ public record ReuseConditions(
     long parts = in.number();
     return known
         .withPlaces((parts & HAS_PLACES) == 0 ? Optional.empty() : Optional.of(in.digest()))
-        .withSoftware((parts & HAS_SOFTWARE) == 0 ? SoftwareUse.NONE : SoftwareUse.read(in));
+        .withSoftware(
+            (parts & HAS_SOFTWARE) == 0
+                ? ResultSoftwareAndCost.NONE
+                : ResultSoftwareAndCost.read(in));
   }
 }

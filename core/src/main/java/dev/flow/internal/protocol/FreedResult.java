@@ -1,7 +1,7 @@
 package dev.flow.internal.protocol;
 
 import dev.flow.Cause;
-import dev.flow.internal.files.RemadeFiles;
+import dev.flow.internal.files.RemadeFileReplacer;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.FirstExecution;
 import dev.flow.internal.value.Value;
@@ -21,7 +21,7 @@ public record FreedResult(Value value, FirstExecution execution) implements Resu
     if (!(outcome instanceof AttemptOutcome.Succeeded success)) {
       return outcome;
     }
-    return RemadeFiles.merge(value, success.value())
+    return RemadeFileReplacer.merge(value, success.value())
         .<AttemptOutcome>map(merged -> success.withValue(merged).withOrigin(Optional.of(execution)))
         .orElseGet(
             () ->

@@ -1,6 +1,6 @@
 package dev.flow.internal.protocol;
 
-import dev.flow.internal.files.RemadeFiles;
+import dev.flow.internal.files.RemadeFileReplacer;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.FirstExecution;
 import dev.flow.internal.value.FieldReader;
@@ -21,7 +21,8 @@ public sealed interface ResultToOverwrite permits FreedResult, ResultToOverwrite
     @Override
     public AttemptOutcome replaceFilesBy(AttemptOutcome outcome) {
       return outcome instanceof AttemptOutcome.Succeeded success
-          ? success.withValue(RemadeFiles.withIdentitiesOfEqualSamples(value, success.value()))
+          ? success.withValue(
+              RemadeFileReplacer.withIdentitiesOfEqualSamples(value, success.value()))
           : outcome;
     }
   }

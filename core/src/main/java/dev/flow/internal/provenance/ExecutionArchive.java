@@ -54,7 +54,7 @@ public final class ExecutionArchive {
    * @param removed looks only in the runs that are to be removed
    */
   public static void keepFor(RunFolder run, RunReader reader, ExecutionFinder removed) {
-    Map<RunId, Map<Report.Started, Execution>> needed = new HashMap<>();
+    Map<RunId, Map<Report.Started, RecordedAttempt>> needed = new HashMap<>();
     for (TaskRecord task : reader.entry(run).tasks()) {
       reader.forEachSuccess(
           task.name(),
@@ -97,7 +97,7 @@ public final class ExecutionArchive {
     return runs;
   }
 
-  private static void copy(Collection<Execution> executions, RunFolder to) {
+  private static void copy(Collection<RecordedAttempt> executions, RunFolder to) {
     List.of(to.results(), to.logs(), to.code()).forEach(FileOperations::createFolders);
     String allocation = "archived-" + FileOperations.list(to.results()).size();
     FrameWriter reports = new FrameWriter();
@@ -105,7 +105,7 @@ public final class ExecutionArchive {
         to.log(allocation),
         log -> {
           long offset = 0;
-          for (Execution execution : executions) {
+          for (RecordedAttempt execution : executions) {
             long length = copyLog(execution, log);
             encode(execution, allocation, offset, offset + length, reports);
             offset += length;
@@ -120,12 +120,12 @@ public final class ExecutionArchive {
                 new SoftwareRecordFolder(each.getKey())
                     .find(each.getValue())
                     .ifPresent(new SoftwareRecordFolder(to)::save));
-    executions.stream().map(Execution::run).distinct().forEach(from -> copySources(from, to));
+    executions.stream().map(RecordedAttempt::run).distinct().forEach(from -> copySources(from, to));
     // Last, since it is what makes the executions known.
     FileOperations.writeAtomically(to.result(allocation), reports::copyTo);
   }
 
-  private static long copyLog(Execution execution, OutputStream to) throws IOException {
+  private static long copyLog(RecordedAttempt execution, OutputStream to) throws IOException {
     long start = execution.start().start().logStart();
     long length = execution.end().flatMap(Report.Ended::logEnd).orElse(start) - start;
     Path file = execution.run().log(execution.start().start().allocation());
@@ -142,7 +142,7 @@ public final class ExecutionArchive {
   }
 
   private static void encode(
-      Execution execution, String allocation, long logStart, long logEnd, FrameWriter out) {
+      RecordedAttempt execution, String allocation, long logStart, long logEnd, FrameWriter out) {
     AttemptStart start = execution.start().start();
     Report.Ended ended = execution.end().orElseThrow();
     ReportCodec.encode(

@@ -45,7 +45,7 @@ public final class ExecutionFinder {
   public static ExecutionFinder around(RunFolder run, HostEnvironment host) {
     return new ExecutionFinder(
         () ->
-            RunsToSearch.of(
+            CandidateRunLister.of(
                 run.runDir(), host.manifestPath(RunReader.read(run).plan().settings())));
   }
 
@@ -53,7 +53,7 @@ public final class ExecutionFinder {
    * The attempt whose files the result has now. It is a later one than the first, if freed files
    * were made again.
    */
-  public Optional<Execution> latestOf(String task, AttemptOutcome.Succeeded result) {
+  public Optional<RecordedAttempt> latestOf(String task, AttemptOutcome.Succeeded result) {
     return find(task, new FirstExecution(result.key(), result.finished()))
         .or(
             () ->
@@ -66,8 +66,8 @@ public final class ExecutionFinder {
   }
 
   /** The last attempt at a call in this run, or else the one that made its cached result. */
-  public Optional<Execution> ofCall(RunReader reader, RunFolder run, CallId call) {
-    Optional<Execution> ofResult =
+  public Optional<RecordedAttempt> ofCall(RunReader reader, RunFolder run, CallId call) {
+    Optional<RecordedAttempt> ofResult =
         successOf(reader, call).flatMap(result -> latestOf(call.task(), result));
     return ofResult.or(
         () -> {
@@ -87,14 +87,14 @@ public final class ExecutionFinder {
         .map(AttemptOutcome.Succeeded.class::cast);
   }
 
-  synchronized Optional<Execution> find(String task, FirstExecution result) {
+  synchronized Optional<RecordedAttempt> find(String task, FirstExecution result) {
     if (runs == null || archived == null) {
       runs = listing.get();
       archived =
           runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList();
     }
     for (RunListEntry run : runs) {
-      Optional<Execution> found =
+      Optional<RecordedAttempt> found =
           wasActive(run, result.finished()) && hasTask(run, task)
               ? executionsOf(run.folder(), task).thatMade(result)
               : Optional.empty();

@@ -3,7 +3,7 @@ package dev.flow.internal.provenance;
 import dev.flow.FlowException;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigestCache;
-import dev.flow.internal.files.publish.PublishTargets;
+import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.PublishSettings;
 import dev.flow.internal.store.FileOperations;
@@ -83,7 +83,7 @@ final class ProducingCallFinder {
       FileRef actual = stamp(file, stamper);
       Map<Evidence, List<SucceededCallInfo>> found = new EnumMap<>(Evidence.class);
       for (Task task : run.plan().graph().tasks()) {
-        PublishTargets targets = new PublishTargets(run.labelsOf(task));
+        PublishTargetResolver targets = new PublishTargetResolver(run.labelsOf(task));
         for (SucceededCallInfo call : run.callsOf(task.name()).values()) {
           madeBy(call)
               .flatMap(made -> evidenceOf(made, actual, stamper, run.plan()).stream())
@@ -157,7 +157,7 @@ final class ProducingCallFinder {
   }
 
   private boolean isPublishedBy(
-      SucceededCallInfo call, PublishTargets targets, SucceededCallReader run) {
+      SucceededCallInfo call, PublishTargetResolver targets, SucceededCallReader run) {
     Path dir = PublishSettings.of(run.plan().settings(), run.folder().runDir()).dir();
     return file.startsWith(dir)
         && targets.of(call.labels(), call.index(), call.result().value()).stream()
@@ -170,7 +170,7 @@ final class ProducingCallFinder {
    */
   private boolean isInIntactFolderOf(
       SucceededCallInfo call,
-      PublishTargets targets,
+      PublishTargetResolver targets,
       SucceededCallReader run,
       DiskFileStamper stamper) {
     if (!exists || targets.isEmpty()) {

@@ -96,7 +96,7 @@ public final class ProvenanceBuilder {
       Visit visit = toVisit.remove();
       SucceededCallInfo call = visit.call();
       if (!steps.containsKey(call.id())) {
-        Optional<Execution> execution = executionOf(visit);
+        Optional<RecordedAttempt> execution = executionOf(visit);
         List<SucceededCallInfo> upstream =
             upstreamOf(asExecuted(call, execution), execution).map(this::representativeOf).toList();
         steps.put(
@@ -108,7 +108,7 @@ public final class ProvenanceBuilder {
                 upstream.stream().map(SucceededCallInfo::id).toList()));
         Instant made =
             execution
-                .flatMap(Execution::success)
+                .flatMap(RecordedAttempt::success)
                 .map(AttemptOutcome.Succeeded::finished)
                 .orElse(call.result().finished());
         upstream.forEach(other -> toVisit.add(new Visit(other, made)));
@@ -130,7 +130,7 @@ public final class ProvenanceBuilder {
    * If a call made its freed files again after they were used, it is the first execution that
    * counts.
    */
-  private Optional<Execution> executionOf(Visit visit) {
+  private Optional<RecordedAttempt> executionOf(Visit visit) {
     SucceededCallInfo call = visit.call();
     String task = call.task().name();
     return call.result()
@@ -142,7 +142,7 @@ public final class ProvenanceBuilder {
   }
 
   /** A call that returned the result of a child has no attempt that succeeded. */
-  private Optional<Execution> lastAttemptOf(SucceededCallInfo call) {
+  private Optional<RecordedAttempt> lastAttemptOf(SucceededCallInfo call) {
     try (RunReader reader = RunReader.open(call.run())) {
       return finder.ofCall(reader, call.run(), new CallId(call.task().name(), call.index()));
     }
@@ -152,16 +152,17 @@ public final class ProvenanceBuilder {
    * The call as the run that executed it has it. That run has its children, and the very calls that
    * it was made from, which may have run again since with the same results.
    */
-  private SucceededCallInfo asExecuted(SucceededCallInfo call, Optional<Execution> execution) {
+  private SucceededCallInfo asExecuted(
+      SucceededCallInfo call, Optional<RecordedAttempt> execution) {
     return execution
-        .map(Execution::run)
+        .map(RecordedAttempt::run)
         .filter(executor -> !executor.equals(call.run()) && executor.exists())
         .flatMap(executor -> runOf(executor).callWithResultOf(call))
         .orElse(call);
   }
 
   private Stream<SucceededCallInfo> upstreamOf(
-      SucceededCallInfo call, Optional<Execution> execution) {
+      SucceededCallInfo call, Optional<RecordedAttempt> execution) {
     SucceededCallReader own = runOf(call.run());
     return Stream.concat(
         upstreamCalls.computeIfAbsent(own, UpstreamCallFinder::new).of(call).stream(),
@@ -175,7 +176,7 @@ public final class ProvenanceBuilder {
    * them.
    */
   private List<SucceededCallInfo> childrenOf(
-      SucceededCallInfo call, Optional<Execution> execution) {
+      SucceededCallInfo call, Optional<RecordedAttempt> execution) {
     List<SucceededCallInfo> known =
         runOf(call.run()).childrenOf(new CallId(call.task().name(), call.index()));
     return known.isEmpty() && execution.filter(found -> found.run().exists()).isPresent()

@@ -40,7 +40,7 @@ public record ProvenanceGraph(
    */
   record Step(
       SucceededCallInfo call,
-      Optional<Execution> execution,
+      Optional<RecordedAttempt> execution,
       List<FileRef> inputs,
       List<String> upstream) {}
 
@@ -57,10 +57,10 @@ public record ProvenanceGraph(
   }
 
   /** The distinct states of the source, from that of the first call on. */
-  List<SourceCopy> sources() {
-    Map<String, SourceCopy> sources = new LinkedHashMap<>();
+  List<StoredSourceArchive> sources() {
+    Map<String, StoredSourceArchive> sources = new LinkedHashMap<>();
     steps.values().stream()
-        .flatMap(step -> step.execution().flatMap(Execution::source).stream())
+        .flatMap(step -> step.execution().flatMap(RecordedAttempt::source).stream())
         .forEach(source -> sources.putIfAbsent(source.id(), source));
     return List.copyOf(sources.values());
   }

@@ -68,12 +68,12 @@ public final class ProvenanceJson {
             () -> json.putNull("execution"));
   }
 
-  private static void addExecution(ObjectNode json, Execution execution) {
+  private static void addExecution(ObjectNode json, RecordedAttempt execution) {
     json.put("run", execution.run().id().text())
         .put("host", execution.host())
         .put("started", execution.started().toString())
         .put("finished", execution.started().plus(execution.duration()).toString())
-        .put("source", execution.source().map(SourceCopy::id).orElse(null))
+        .put("source", execution.source().map(StoredSourceArchive::id).orElse(null))
         .put("hasAllCommands", execution.hasAllCommands());
     ArrayNode commands = json.putArray("commands");
     for (RecordedCommand command : execution.commands()) {
@@ -112,7 +112,7 @@ public final class ProvenanceJson {
         .put("sha256Prefix", graph.digests().sha256PrefixOf(file).orElse(null));
   }
 
-  private static void addSource(ObjectNode json, SourceCopy source) {
+  private static void addSource(ObjectNode json, StoredSourceArchive source) {
     json.put("id", source.id())
         .put("mainFile", source.version().mainFile())
         .put("commit", source.version().commit().orElse(null))

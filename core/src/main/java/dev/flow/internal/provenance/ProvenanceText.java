@@ -182,7 +182,7 @@ public final class ProvenanceText {
     }
   }
 
-  private void addCommands(Execution execution, String indent) {
+  private void addCommands(RecordedAttempt execution, String indent) {
     List<RecordedCommand> commands = execution.commands();
     commands.stream()
         .limit(1)
@@ -218,7 +218,7 @@ public final class ProvenanceText {
     }
   }
 
-  private String describe(Execution execution) {
+  private String describe(RecordedAttempt execution) {
     return "%s, %s on %s%s"
         .formatted(
             TIME.format(execution.started()),
@@ -257,7 +257,7 @@ public final class ProvenanceText {
     };
   }
 
-  private String describe(SourceCopy source) {
+  private String describe(StoredSourceArchive source) {
     SourceVersions.Version version = source.version();
     return version.mainFile()
         + version
@@ -273,7 +273,7 @@ public final class ProvenanceText {
   }
 
   private static List<SoftwareItem> softwareOf(ProvenanceGraph.Step step) {
-    return step.execution().map(Execution::software).orElse(List.of());
+    return step.execution().map(RecordedAttempt::software).orElse(List.of());
   }
 
   private static String namesOf(List<String> names) {

@@ -7,7 +7,7 @@ import dev.flow.internal.files.ProjectMove;
 import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.model.software.RecordedCommand;
 import dev.flow.internal.process.ShellQuoting;
-import dev.flow.internal.runtime.ProjectMoves;
+import dev.flow.internal.runtime.ProjectMoveDetector;
 import dev.flow.internal.store.folder.RunFolder;
 import java.util.Comparator;
 import java.util.List;
@@ -20,7 +20,7 @@ import java.util.regex.Pattern;
  * Writes bash that repeats the commands of an attempt, or opens a shell as they had it. It needs no
  * Flow.
  */
-public record ReplayScript(String call, Execution execution, List<ProjectMove.Folder> moves) {
+public record ReplayScript(String call, RecordedAttempt execution, List<ProjectMove.Folder> moves) {
   private static final String HEADER =
       """
       #!/usr/bin/env bash
@@ -152,7 +152,8 @@ public record ReplayScript(String call, Execution execution, List<ProjectMove.Fo
 
   /** The places that a run's project and run directory have had, each with the present one. */
   public static List<ProjectMove.Folder> movesOf(RunFolder run) {
-    return ProjectMoves.of(run.runDir(), RunRelocation.of(run).plan().workingDir(), false).stream()
+    return ProjectMoveDetector.of(run.runDir(), RunRelocation.of(run).plan().workingDir(), false)
+        .stream()
         .flatMap(move -> move.folders().stream())
         .filter(folder -> !folder.from().equals(folder.to()))
         .toList();

@@ -99,7 +99,7 @@ public final class RoCrate {
   /** Adds each state of the source, and returns the workflow's file in the first. */
   private ObjectNode addWorkflow() {
     String main = null;
-    for (SourceCopy source : graph.sources()) {
+    for (StoredSourceArchive source : graph.sources()) {
       String prefix = main == null ? "workflow/" : "workflow-" + source.id() + "/";
       for (Map.Entry<String, byte[]> file : source.files().entrySet()) {
         ObjectNode added = addPart(prefix + file.getKey(), out -> out.write(file.getValue()));
@@ -184,7 +184,7 @@ public final class RoCrate {
   private void addCall(ProvenanceGraph.Step step) {
     SucceededCallInfo call = step.call();
     ObjectNode action = action(call.id(), call.name(), step.execution().stream().toList());
-    List<SoftwareItem> software = step.execution().map(Execution::software).orElse(List.of());
+    List<SoftwareItem> software = step.execution().map(RecordedAttempt::software).orElse(List.of());
     String tool =
         localId(
             "task/"
@@ -221,11 +221,11 @@ public final class RoCrate {
     }
   }
 
-  private ObjectNode action(String id, String name, List<Execution> executions) {
+  private ObjectNode action(String id, String name, List<RecordedAttempt> executions) {
     ObjectNode action =
         entity(localId(id), "CreateAction").put("name", name).put("actionStatus", COMPLETED);
     executions.stream()
-        .map(Execution::started)
+        .map(RecordedAttempt::started)
         .min(Comparator.naturalOrder())
         .ifPresent(time -> action.put("startTime", time.toString()));
     executions.stream()

@@ -116,7 +116,7 @@ final class SucceededCallReader {
   /**
    * The children that an attempt from before a retry asked for, as far as this run executed them.
    */
-  List<SucceededCallInfo> childrenRequestedBy(Execution caller) {
+  List<SucceededCallInfo> childrenRequestedBy(RecordedAttempt caller) {
     List<SucceededCallInfo> children = new ArrayList<>();
     try (RunReader reader = RunReader.open(folder)) {
       for (ChildRequest.Start request : caller.childRequests()) {

@@ -24,8 +24,8 @@ final class TaskAttemptIndex {
   private static final int MAX_SILENT_SUCCESSES = 20_000;
   private static final int MAX_VALUE_BYTES = 1 << 10;
 
-  private final Map<AttemptId, Execution> byAttempt = new HashMap<>();
-  private final Map<FirstExecution, Execution> byResult = new HashMap<>();
+  private final Map<AttemptId, RecordedAttempt> byAttempt = new HashMap<>();
+  private final Map<FirstExecution, RecordedAttempt> byResult = new HashMap<>();
   private final Map<CallId, AttemptOutcome.Succeeded> successes = new HashMap<>();
   private int silentSuccesses;
 
@@ -37,7 +37,7 @@ final class TaskAttemptIndex {
     }
   }
 
-  Optional<Execution> of(AttemptId attempt) {
+  Optional<RecordedAttempt> of(AttemptId attempt) {
     return Optional.ofNullable(byAttempt.get(attempt));
   }
 
@@ -46,7 +46,7 @@ final class TaskAttemptIndex {
     return Optional.ofNullable(successes.get(call));
   }
 
-  Optional<Execution> thatMade(FirstExecution result) {
+  Optional<RecordedAttempt> thatMade(FirstExecution result) {
     return Optional.ofNullable(byResult.get(result));
   }
 
@@ -54,7 +54,8 @@ final class TaskAttemptIndex {
     if (report instanceof Report.Started started && started.id().task().equals(task)) {
       byAttempt.put(
           started.id(),
-          new Execution(run, started, new ArrayList<>(0), new ArrayList<>(0), Optional.empty()));
+          new RecordedAttempt(
+              run, started, new ArrayList<>(0), new ArrayList<>(0), Optional.empty()));
     } else if (report instanceof Report.CommandStarted command) {
       of(command.id()).ifPresent(execution -> execution.commandReports().add(command));
     } else if (report instanceof Report.ChildRequested requested
@@ -65,7 +66,7 @@ final class TaskAttemptIndex {
     }
   }
 
-  private void end(Execution open, Report.Ended ended) {
+  private void end(RecordedAttempt open, Report.Ended ended) {
     boolean isSilent =
         open.commandReports().isEmpty()
             && open.childRequests().isEmpty()
@@ -81,8 +82,8 @@ final class TaskAttemptIndex {
                 && success.value().size() > MAX_VALUE_BYTES
             ? success.withValue(Value.NULL)
             : ended.outcome();
-    Execution execution =
-        new Execution(
+    RecordedAttempt execution =
+        new RecordedAttempt(
             open.run(),
             open.start(),
             open.commandReports(),

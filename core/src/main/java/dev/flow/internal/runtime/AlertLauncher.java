@@ -111,7 +111,7 @@ public final class AlertLauncher {
   }
 
   private void launch(long oldestSequence) {
-    List<String> arguments = new ArrayList<>(JvmOptions.ofAlertDelivery(plan, folder));
+    List<String> arguments = new ArrayList<>(DispatcherJvmOptions.ofAlertDelivery(plan, folder));
     arguments.addAll(
         List.of(
             "-cp", plan.code().classPath(folder), LaunchNames.COURIER, folder.root().toString()));

@@ -8,7 +8,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.TaskRecord;
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
 import dev.flow.internal.software.HostSoftwareCheck;
@@ -47,7 +47,7 @@ final class ChangedSoftwareNotice {
   private final Plan plan;
   private final ManifestCache manifest;
   private final SoftwareCheck check;
-  private final Map<CallId, SoftwareUse> outdated = new HashMap<>();
+  private final Map<CallId, ResultSoftwareAndCost> outdated = new HashMap<>();
   private final Set<CallId> current = new HashSet<>();
 
   private record Cost(long calls, Duration coreTime) {
@@ -95,7 +95,7 @@ final class ChangedSoftwareNotice {
             run ->
                 new SoftwareRecordFolder(run).ids().stream().filter(id -> isRecordOfTask(run, id)))
         .distinct()
-        .allMatch(id -> check.changedNames(SoftwareUse.of(List.of(id))).isEmpty())) {
+        .allMatch(id -> check.changedNames(ResultSoftwareAndCost.of(List.of(id))).isEmpty())) {
       return Optional.empty();
     }
     Set<String> open =
@@ -156,7 +156,7 @@ final class ChangedSoftwareNotice {
    * A call costs nothing if it also has a result of the present software, as after a switch back.
    */
   private void compare(CallId call, IndexedResult result, boolean isOpen) {
-    SoftwareUse use = result.success().conditions().software();
+    ResultSoftwareAndCost use = result.success().conditions().software();
     if (use.isEmpty() || current.contains(call)) {
       return;
     } else if (check.changedNames(use).isEmpty()

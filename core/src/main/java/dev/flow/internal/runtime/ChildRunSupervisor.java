@@ -7,7 +7,7 @@ import dev.flow.Cause;
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.State;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
@@ -26,7 +26,7 @@ import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.ExternalInbox;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.ExternalValueParser;
 import dev.flow.internal.value.RowTypeCodec;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -174,7 +174,7 @@ final class ChildRunSupervisor implements AutoCloseable {
    */
   private void runStarter(Digest id) {
     List<String> command = new ArrayList<>(List.of(WorkerCommand.currentJava()));
-    command.addAll(JvmOptions.ofChildRunStarter(plan, folder));
+    command.addAll(DispatcherJvmOptions.ofChildRunStarter(plan, folder));
     command.addAll(
         List.of(
             "-cp",
@@ -224,14 +224,15 @@ final class ChildRunSupervisor implements AutoCloseable {
     if (request.run().task().isPresent()) {
       try (RunReader reader = RunReader.open(child)) {
         RunRecord run = reader.run();
-        Task task = TaskVariants.resultTaskFor(run.plan().graph(), request.run().task().get());
+        Task task =
+            TaskVariantFactory.resultTaskFor(run.plan().graph(), request.run().task().get());
         if (run.tasks().stream()
             .noneMatch(
                 each -> each.name().equals(task.name()) && each.state() == State.SUCCEEDED)) {
           return failureOf(child, RunState.SUCCEEDED);
         }
         value =
-            ExternalValues.ofJson(
+            ExternalValueParser.ofJson(
                 RowTypeCodec.read(request.shape()),
                 ValueTransforms.plain(reader.valueOf(task)).toString(),
                 plan.workingDir());

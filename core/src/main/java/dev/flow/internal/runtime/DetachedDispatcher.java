@@ -41,7 +41,7 @@ public final class DetachedDispatcher {
    *     a dispatch job
    */
   static List<String> arguments(RunFolder folder, Plan plan, String epochOrJobToken) {
-    List<String> javaArguments = new ArrayList<>(JvmOptions.ofDispatcher(plan, folder));
+    List<String> javaArguments = new ArrayList<>(DispatcherJvmOptions.ofDispatcher(plan, folder));
     javaArguments.addAll(
         List.of(
             "-cp",

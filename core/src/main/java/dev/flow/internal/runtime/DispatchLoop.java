@@ -1,8 +1,8 @@
 package dev.flow.internal.runtime;
 
 import dev.flow.RunState;
-import dev.flow.internal.engine.Action;
 import dev.flow.internal.engine.Dispatcher;
+import dev.flow.internal.engine.ExecutorAction;
 import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.folder.CancelRequest;
@@ -117,7 +117,7 @@ final class DispatchLoop {
   private void dispatchUntilEndOrExit() {
     Instant commitAt = Instant.now();
     while (true) {
-      List<Action> actions = dispatcher.advance();
+      List<ExecutorAction> actions = dispatcher.advance();
       if (dispatcher.hasRunDirTaskJustEnded()) {
         committer.recordWrites();
       }

@@ -9,7 +9,7 @@ import dev.flow.internal.cache.TaskCache;
 import dev.flow.internal.engine.Dispatcher;
 import dev.flow.internal.engine.DispatcherContext;
 import dev.flow.internal.files.DiskFileStamper;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.store.Plan;
@@ -216,7 +216,7 @@ public final class DispatcherSession {
             && !dispatcher.hasUnclaimedResults(),
         start.kind() != DispatcherStartReason.Kind.SUBMIT
             || dispatcher.hasWrittenSharedFiles()
-            || plan.graph().tasks().stream().anyMatch(TaskVariants::takesRunDir));
+            || plan.graph().tasks().stream().anyMatch(TaskVariantFactory::takesRunDir));
   }
 
   private boolean isRetry() {

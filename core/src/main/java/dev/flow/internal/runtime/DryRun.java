@@ -4,9 +4,9 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.cache.PreviousRunHistory;
 import dev.flow.internal.cache.TaskCache;
-import dev.flow.internal.engine.Action;
 import dev.flow.internal.engine.Dispatcher;
 import dev.flow.internal.engine.DispatcherContext;
+import dev.flow.internal.engine.ExecutorAction;
 import dev.flow.internal.engine.children.ExternalChildren;
 import dev.flow.internal.engine.files.FileJob;
 import dev.flow.internal.executor.ExecutorContext;
@@ -193,8 +193,8 @@ public record DryRun(List<TaskOutlook> tasks, List<String> commands) {
           .nextAdvance()
           .ifPresent(
               time -> LockSupport.parkNanos(Duration.between(Instant.now(), time).toNanos()));
-      for (Action action : dispatcher.advance()) {
-        if (action instanceof Action.Submit submit) {
+      for (ExecutorAction action : dispatcher.advance()) {
+        if (action instanceof ExecutorAction.Submit submit) {
           attempts
               .computeIfAbsent(submit.attempts().get(0).id().task(), task -> new ArrayList<>())
               .addAll(submit.attempts());

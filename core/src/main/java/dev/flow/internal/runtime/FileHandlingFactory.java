@@ -4,12 +4,12 @@ import dev.flow.RunState;
 import dev.flow.State;
 import dev.flow.internal.engine.Dispatcher;
 import dev.flow.internal.engine.files.CleanerAndPublisher;
+import dev.flow.internal.files.CachedResultFileChecker;
+import dev.flow.internal.files.DiskCachedResultFileChecker;
 import dev.flow.internal.files.DiskFileStamper;
-import dev.flow.internal.files.DiskResultFiles;
 import dev.flow.internal.files.FileStamper;
-import dev.flow.internal.files.ResultFiles;
 import dev.flow.internal.files.TemporaryFileCleaner;
-import dev.flow.internal.files.TemporaryFiles;
+import dev.flow.internal.files.TemporaryFileFinder;
 import dev.flow.internal.files.publish.PublishTarget;
 import dev.flow.internal.files.publish.Publisher;
 import dev.flow.internal.settings.PublishSettings;
@@ -29,7 +29,7 @@ final class FileHandlingFactory {
   private final PublishSettings publishSettings;
   private final Publisher publisher;
   private final Optional<TemporaryFileCleaner> cleaner;
-  private final ResultFiles resultFiles;
+  private final CachedResultFileChecker resultFiles;
 
   private FileHandlingFactory(
       RunFolder folder,
@@ -49,10 +49,10 @@ final class FileHandlingFactory {
             plan.graph().name(),
             plan.settings().get(SettingKeys.DIGEST_LIMIT));
     this.resultFiles =
-        new DiskResultFiles(
+        new DiskCachedResultFileChecker(
             stamper,
             folder.runDir(),
-            ProjectMoves.of(folder.runDir(), plan.workingDir(), cleaner.isPresent()),
+            ProjectMoveDetector.of(folder.runDir(), plan.workingDir(), cleaner.isPresent()),
             cleaner);
   }
 
@@ -70,7 +70,7 @@ final class FileHandlingFactory {
     return stamper;
   }
 
-  ResultFiles resultFiles() {
+  CachedResultFileChecker resultFiles() {
     return resultFiles;
   }
 
@@ -109,7 +109,7 @@ final class FileHandlingFactory {
 
   private boolean freesFiles() {
     return !publishSettings.keepsTemporary()
-        && plan.graph().tasks().stream().anyMatch(TemporaryFiles::areDeclaredBy);
+        && plan.graph().tasks().stream().anyMatch(TemporaryFileFinder::areDeclaredBy);
   }
 
   private Publisher.Outcome publish(

@@ -5,7 +5,7 @@ import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.engine.selection.RunSelection;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigests;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.TaskSoftware;
@@ -59,7 +59,7 @@ public final class PlanSoftwareResolver {
               task.name(),
               planner.plan(
                   task,
-                  libraries.getOrDefault(TaskVariants.declaredName(task.name()), List.of()),
+                  libraries.getOrDefault(TaskVariantFactory.declaredName(task.name()), List.of()),
                   !isDryRun && !plan.policy().held().contains(task.name())));
         }
       }
@@ -79,7 +79,7 @@ public final class PlanSoftwareResolver {
         .forEach(
             (task, software) ->
                 libraries.put(
-                    TaskVariants.declaredName(task),
+                    TaskVariantFactory.declaredName(task),
                     software.items().stream().filter(SoftwareItem::isOnClassPath).toList()));
     return libraries;
   }

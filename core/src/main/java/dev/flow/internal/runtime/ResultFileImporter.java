@@ -12,8 +12,8 @@ import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.db.ImportAndWritesTable;
 import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.RunImportProgressTable;
 import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
@@ -59,16 +59,16 @@ final class ResultFileImporter {
 
   /** Returns the runs in a run directory whose result files may hold more than the manifest has. */
   static List<RunFolder> findRunsToImport(Path runDir, Manifest manifest) {
-    Map<RunId, ImportAndWritesTable.ImportProgress> progressByRun =
+    Map<RunId, RunImportProgressTable.ImportProgress> progressByRun =
         manifest.importProgress().progressIn(runDir);
     return RunFolder.in(runDir).stream()
         // Another user's run may be unreadable.
         .filter(run -> Files.isReadable(run.results()))
         .filter(
             run -> {
-              ImportAndWritesTable.ImportProgress progress =
+              RunImportProgressTable.ImportProgress progress =
                   progressByRun.getOrDefault(
-                      run.id(), new ImportAndWritesTable.ImportProgress(0, false));
+                      run.id(), new RunImportProgressTable.ImportProgress(0, false));
               return !progress.hasEnded() && progress.bytes() != resultFileBytes(run);
             })
         .toList();
@@ -90,7 +90,7 @@ final class ResultFileImporter {
       } else {
         saveProgress(
             folder,
-            new ImportAndWritesTable.ImportProgress(resultFileBytes(folder), hasEnded),
+            new RunImportProgressTable.ImportProgress(resultFileBytes(folder), hasEnded),
             Optional.empty());
       }
     } catch (FlowException e) {
@@ -120,7 +120,7 @@ final class ResultFileImporter {
             List.of(new ProjectMove.Folder(run.plan().runDir(), folder.runDir())), run.updated());
     saveProgress(
         folder,
-        new ImportAndWritesTable.ImportProgress(bytes, run.state() != RunState.RUNNING),
+        new RunImportProgressTable.ImportProgress(bytes, run.state() != RunState.RUNNING),
         RunDirWrites.readFrom(folder).map(writes -> writes.withFileNames(move::forward)));
   }
 
@@ -151,7 +151,7 @@ final class ResultFileImporter {
     }
     saveProgress(
         folder,
-        new ImportAndWritesTable.ImportProgress(bytes, hasEnded),
+        new RunImportProgressTable.ImportProgress(bytes, hasEnded),
         Optional.of(writes).filter(any -> !writes.isEmpty()));
   }
 
@@ -213,7 +213,7 @@ final class ResultFileImporter {
 
   private void saveProgress(
       RunFolder folder,
-      ImportAndWritesTable.ImportProgress progress,
+      RunImportProgressTable.ImportProgress progress,
       Optional<RunDirWrites> writes) {
     manifest.write(() -> manifest.importProgress().save(folder, progress, writes));
   }

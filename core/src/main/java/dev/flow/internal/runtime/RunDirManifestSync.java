@@ -4,8 +4,8 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.store.Plan;
-import dev.flow.internal.store.db.ImportAndWritesTable;
 import dev.flow.internal.store.db.RunDatabase;
+import dev.flow.internal.store.db.RunImportProgressTable;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
 import java.util.List;
@@ -96,8 +96,8 @@ final class RunDirManifestSync {
   void close(
       RunDatabase database, boolean hasEnded, ImportHints hints, BooleanSupplier stopWaiting) {
     if (hints.hasPublishedAll() && !hints.mayHaveWritten() && !manifest.hasDroppedResults()) {
-      ImportAndWritesTable.ImportProgress progress =
-          new ImportAndWritesTable.ImportProgress(
+      RunImportProgressTable.ImportProgress progress =
+          new RunImportProgressTable.ImportProgress(
               ResultFileImporter.resultFileBytes(folder), hasEnded);
       manifest.bufferWrite(open -> open.importProgress().save(folder, progress, Optional.empty()));
       manifest.flush(stopWaiting);

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.RunDirScanner;
 import dev.flow.internal.files.publish.Publisher;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
@@ -75,7 +75,7 @@ final class RunDirWriteRecorder {
     this.publishDir = PublishSettings.of(plan.settings(), folder.runDir()).dir();
     this.tasksTakingRunDir =
         plan.graph().tasks().stream()
-            .filter(TaskVariants::takesRunDir)
+            .filter(TaskVariantFactory::takesRunDir)
             .map(Task::name)
             .collect(Collectors.toSet());
     reader

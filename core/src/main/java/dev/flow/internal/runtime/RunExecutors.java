@@ -2,7 +2,7 @@ package dev.flow.internal.runtime;
 
 import dev.flow.Cause;
 import dev.flow.FlowException;
-import dev.flow.internal.engine.Action;
+import dev.flow.internal.engine.ExecutorAction;
 import dev.flow.internal.engine.selection.RunSelection;
 import dev.flow.internal.executor.Executor;
 import dev.flow.internal.executor.ExecutorContext;
@@ -177,18 +177,19 @@ public final class RunExecutors {
     return started.values().stream().anyMatch(Executor::dependsOnDispatcher);
   }
 
-  void perform(Action action) {
+  void perform(ExecutorAction action) {
     if (DebugLog.IS_ON) {
       DebugLog.log("%s: %s", action.executor().label(), action.describe());
     }
-    if (action instanceof Action.Submit submit) {
+    if (action instanceof ExecutorAction.Submit submit) {
       submit(submit.executor(), submit.attempts());
-    } else if (action instanceof Action.Cancel cancel && started.containsKey(cancel.executor())) {
+    } else if (action instanceof ExecutorAction.Cancel cancel
+        && started.containsKey(cancel.executor())) {
       get(cancel.executor()).cancel(cancel.task());
-    } else if (action instanceof Action.Withdraw withdraw
+    } else if (action instanceof ExecutorAction.Withdraw withdraw
         && started.containsKey(withdraw.executor())) {
       get(withdraw.executor()).withdraw(withdraw.attempts());
-    } else if (action instanceof Action.SendReply tell) {
+    } else if (action instanceof ExecutorAction.SendReply tell) {
       get(tell.executor()).sendReply(tell.reply());
     }
   }

@@ -1,7 +1,7 @@
 package dev.flow.internal.settings;
 
 import dev.flow.FlowException;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.text.DidYouMean;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Task;
@@ -133,7 +133,7 @@ public record Settings(Map<String, String> texts) {
   /** The options from a task's annotations and its {@code tasks.NAME} settings. */
   Map<String, String> taskSpecificOptionTexts(Task task) {
     Map<String, String> own = new HashMap<>(task.options());
-    own.putAll(section(TASKS + TaskVariants.declaredName(task.name()) + "."));
+    own.putAll(section(TASKS + TaskVariantFactory.declaredName(task.name()) + "."));
     return own;
   }
 

@@ -2,9 +2,9 @@ package dev.flow.internal.software;
 
 import dev.flow.internal.files.FileDigestCache;
 import dev.flow.internal.files.FileDigests;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.SoftwareRecord;
-import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
@@ -59,7 +59,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   }
 
   @Override
-  public List<String> changedNames(SoftwareUse use) {
+  public List<String> changedNames(ResultSoftwareAndCost use) {
     return isKnownUnchanged(use)
         ? List.of()
         : use.records().stream()
@@ -70,7 +70,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   }
 
   @Override
-  public boolean isKnownUnchanged(SoftwareUse use) {
+  public boolean isKnownUnchanged(ResultSoftwareAndCost use) {
     for (Digest id : use.records()) {
       if (!List.of().equals(verdicts.get(id))) {
         return false;
@@ -80,7 +80,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   }
 
   @Override
-  public synchronized void noteExecutedOnNode(SoftwareUse use, Instant started) {
+  public synchronized void noteExecutedOnNode(ResultSoftwareAndCost use, Instant started) {
     for (Digest id : use.records()) {
       // A program that was replaced since may have been replaced on the node too.
       records.find(id).stream()
@@ -168,7 +168,10 @@ public final class HostSoftwareCheck implements SoftwareCheck {
             .flatMap(
                 module ->
                     taskOf(record)
-                        .flatMap(task -> LoadedModules.replacementOf(module, probe.modulesOf(task)))
+                        .flatMap(
+                            task ->
+                                EnvironmentModuleComparison.replacementOf(
+                                    module, probe.modulesOf(task)))
                         .map(now -> new SoftwareChange(Optional.of(module), Optional.of(now)))
                         .stream()));
   }

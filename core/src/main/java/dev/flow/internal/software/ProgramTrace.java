@@ -163,7 +163,7 @@ public final class ProgramTrace implements AutoCloseable {
     if (programs == null) {
       isComplete &= !text.isEmpty();
       modules =
-          LoadedModules.addedIn(
+          EnvironmentModuleComparison.addedIn(
               text.lines().skip(1).findFirst().orElse("").replaceFirst("^\\++$", ""));
       programs =
           new TracedCommandResolver(

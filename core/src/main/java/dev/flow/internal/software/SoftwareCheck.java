@@ -1,6 +1,6 @@
 package dev.flow.internal.software;
 
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import java.time.Instant;
 import java.util.List;
 
@@ -13,28 +13,28 @@ public interface SoftwareCheck {
   SoftwareCheck NONE =
       new SoftwareCheck() {
         @Override
-        public List<String> changedNames(SoftwareUse use) {
+        public List<String> changedNames(ResultSoftwareAndCost use) {
           return List.of();
         }
 
         @Override
-        public boolean isKnownUnchanged(SoftwareUse use) {
+        public boolean isKnownUnchanged(ResultSoftwareAndCost use) {
           return true;
         }
 
         @Override
-        public void noteExecutedOnNode(SoftwareUse use, Instant started) {}
+        public void noteExecutedOnNode(ResultSoftwareAndCost use, Instant started) {}
       };
 
   /** The programs and libraries that have changed. This may read files, and run a task's setup. */
-  List<String> changedNames(SoftwareUse use);
+  List<String> changedNames(ResultSoftwareAndCost use);
 
   /** Whether {@link #changedNames} would at once find nothing. */
-  boolean isKnownUnchanged(SoftwareUse use);
+  boolean isKnownUnchanged(ResultSoftwareAndCost use);
 
   /**
    * Records which programs this host has in place of those that a node has just used. Otherwise a
    * node that differs from this host would have its results rejected for ever. This may read files.
    */
-  void noteExecutedOnNode(SoftwareUse use, Instant started);
+  void noteExecutedOnNode(ResultSoftwareAndCost use, Instant started);
 }

@@ -1,7 +1,7 @@
 package dev.flow.internal.submit;
 
 import dev.flow.Cause;
-import dev.flow.internal.model.PeakUsage;
+import dev.flow.internal.model.TaskPeakUsage;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.TaskOptions;
@@ -48,7 +48,7 @@ public final class ResourceSuggestions {
    *     measured usage
    */
   public static Map<String, String> suggest(
-      Resources requested, PeakUsage used, boolean hasSucceeded, Set<Cause> failureCauses) {
+      Resources requested, TaskPeakUsage used, boolean hasSucceeded, Set<Cause> failureCauses) {
     Map<String, String> texts = new LinkedHashMap<>();
     int cpus = (int) Math.max(1, Math.ceil(used.cpus() - JVM_CPUS));
     if (used.cpus() > 0

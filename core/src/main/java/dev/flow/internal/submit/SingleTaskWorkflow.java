@@ -1,7 +1,7 @@
 package dev.flow.internal.submit;
 
 import dev.flow.internal.graph.GraphTraversal;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.settings.SubmitFlags;
 import dev.flow.internal.text.KebabCase;
 import dev.flow.spi.Definition;
@@ -53,7 +53,7 @@ public final class SingleTaskWorkflow implements Definition {
         graph.name(),
         signature(task.name()).description(),
         Stream.concat(
-                Stream.of(TaskVariants.asStandaloneJob(task, inputs, callees.contains(task))),
+                Stream.of(TaskVariantFactory.asStandaloneJob(task, inputs, callees.contains(task))),
                 callees.stream())
             .toList());
   }
@@ -65,12 +65,12 @@ public final class SingleTaskWorkflow implements Definition {
 
   @Override
   public TaskCode<?> code(String name) {
-    return fullWorkflow.code(TaskVariants.declaredName(name));
+    return fullWorkflow.code(TaskVariantFactory.declaredName(name));
   }
 
   @Override
   public Signature signature(String name) {
-    return fullWorkflow.signature(TaskVariants.declaredName(name));
+    return fullWorkflow.signature(TaskVariantFactory.declaredName(name));
   }
 
   private Input toFlagInput(Input input, Signature.Parameter parameter) {

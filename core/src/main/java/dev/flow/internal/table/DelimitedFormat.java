@@ -32,7 +32,7 @@ final class DelimitedFormat implements TableFormat {
 
   @Override
   public Rows read(Path file, List<Column> columns) throws IOException {
-    return new SheetRows(file, columns, SheetHeader.find(file, delimiter, columns));
+    return new SheetRowReader(file, columns, SheetHeader.find(file, delimiter, columns));
   }
 
   @Override

@@ -13,8 +13,8 @@ import dev.flow.Pending;
 import dev.flow.Question;
 import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.model.software.SoftwareItem;
-import dev.flow.internal.model.software.SoftwareUse;
 import dev.flow.internal.model.software.TaskSoftware;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.Memory;
@@ -52,7 +52,7 @@ final class AttemptContext implements Context {
   private volatile boolean usedIndex;
   private @Nullable Path workDir;
   private @Nullable AttemptChildren children;
-  private @Nullable Telemetry telemetry;
+  private @Nullable TelemetryRecorder telemetry;
   private volatile boolean stopsRecurring;
 
   AttemptContext(
@@ -111,14 +111,14 @@ final class AttemptContext implements Context {
   }
 
   /** Stores the record of the software that the attempt has used, if there is any. */
-  synchronized SoftwareUse saveSoftware() {
+  synchronized ResultSoftwareAndCost saveSoftware() {
     Set<SoftwareItem> programs = commands == null ? Set.of() : commands.programs();
     TaskSoftware planned = attempt.setup().commands().software();
     if (programs.isEmpty() && planned.items().isEmpty()) {
-      return SoftwareUse.NONE;
+      return ResultSoftwareAndCost.NONE;
     }
     Duration time = Duration.ofMillis(Math.max(0, System.currentTimeMillis() - startMillis));
-    return new SoftwareUse(
+    return new ResultSoftwareAndCost(
         List.of(workerContext.programs().save(attempt.id().task(), planned, programs)),
         time.multipliedBy(cpus()),
         time);
@@ -132,9 +132,9 @@ final class AttemptContext implements Context {
     return commands;
   }
 
-  private synchronized Telemetry telemetry() {
+  private synchronized TelemetryRecorder telemetry() {
     if (telemetry == null) {
-      telemetry = new Telemetry(attempt, workerContext);
+      telemetry = new TelemetryRecorder(attempt, workerContext);
     }
     return telemetry;
   }

@@ -2,7 +2,7 @@ package dev.flow.internal.worker;
 
 import dev.flow.ShellException;
 import dev.flow.internal.files.CallFileChangeCheck;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.protocol.Attempt;
@@ -47,7 +47,7 @@ public final class AttemptRunner {
 
   private final StandardStreams standardStreams = new StandardStreams();
   private final WorkerContext workerContext;
-  private final ScratchArea scratchArea;
+  private final ScratchRootFolder scratchArea;
   private final Map<String, PreparedTask> tasks = new HashMap<>();
 
   /** The condition of the worker process after an attempt. */
@@ -76,7 +76,7 @@ public final class AttemptRunner {
     this.graph = definition.graph();
     this.reporter = reporter;
     this.timer = timer;
-    this.scratchArea = new ScratchArea(config.scratchDir());
+    this.scratchArea = new ScratchRootFolder(config.scratchDir());
     this.workerContext =
         new WorkerContext(
             config, rankPosition, reporter, replyChannel, new CalleeResolver(definition, graph));
@@ -134,7 +134,7 @@ public final class AttemptRunner {
     PreparedTask task = tasks.get(setup.task());
     if (task == null) {
       SecretValues.of(attempt.resources()).requirePresent();
-      Task declared = graph.task(TaskVariants.declaredName(setup.task()));
+      Task declared = graph.task(TaskVariantFactory.declaredName(setup.task()));
       task = new PreparedTask(definition.code(declared.name()), new CallArguments(declared, setup));
       createRunDirFolders(declared);
       tasks.put(setup.task(), task);

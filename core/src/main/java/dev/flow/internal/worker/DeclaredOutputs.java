@@ -1,6 +1,6 @@
 package dev.flow.internal.worker;
 
-import dev.flow.internal.worker.gang.GangOutputs;
+import dev.flow.internal.worker.gang.GangOutputCheck;
 import java.nio.file.Path;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -28,6 +28,6 @@ final class DeclaredOutputs {
     if (workerContext.rankPosition().gang().isEmpty()) {
       throw DeclaredOutputCheck.failure(missing);
     }
-    GangOutputs.leaveToLeader(workerContext.folder(), workerContext.rankPosition(), missing);
+    GangOutputCheck.leaveToLeader(workerContext.folder(), workerContext.rankPosition(), missing);
   }
 }

@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 
 /** The folder of one attempt's {@code ctx.scratchDir()}, which is made on first use. */
 final class ScratchFolder {
-  private final ScratchArea area;
+  private final ScratchRootFolder area;
   private @Nullable Path path;
   private boolean hasAttemptEnded;
 
-  ScratchFolder(ScratchArea area) {
+  ScratchFolder(ScratchRootFolder area) {
     this.area = area;
   }
 

@@ -1,9 +1,9 @@
 package dev.flow.internal.engine;
 
+import dev.flow.internal.files.CachedResultFileChecker;
 import dev.flow.internal.files.FileCheckOutcome;
 import dev.flow.internal.files.FileStamper;
 import dev.flow.internal.files.ProjectMove;
-import dev.flow.internal.files.ResultFiles;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
@@ -20,7 +20,7 @@ import java.util.function.LongConsumer;
 /**
  * A stand-in for the disk, which holds the model's one input file and the files that tasks return.
  */
-final class SimulatedFiles implements FileStamper, ResultFiles {
+final class SimulatedFiles implements FileStamper, CachedResultFileChecker {
   private static final String OUTPUTS = "/out/";
 
   final SimulatedWorkFiles work = new SimulatedWorkFiles();

@@ -148,12 +148,12 @@ final class SimulatedRun implements AutoCloseable {
   /** Advances once, and returns the attempts that were submitted. */
   List<Attempt> advanceOnce() {
     List<Attempt> submitted = new ArrayList<>();
-    for (Action action : dispatcher.advance()) {
-      if (action instanceof Action.Submit submit) {
+    for (ExecutorAction action : dispatcher.advance()) {
+      if (action instanceof ExecutorAction.Submit submit) {
         submitted.addAll(submit.attempts());
-      } else if (action instanceof Action.SendReply sendReply) {
+      } else if (action instanceof ExecutorAction.SendReply sendReply) {
         replies.add(sendReply.reply());
-      } else if (action instanceof Action.Cancel cancel) {
+      } else if (action instanceof ExecutorAction.Cancel cancel) {
         cancelledTasks.add(cancel.task());
         outstandingAttempts.removeIf(attempt -> attempt.id().task().equals(cancel.task()));
       }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.flow.Each;
 import dev.flow.Param;
-import dev.flow.internal.processor.label.DeclaredLabels;
+import dev.flow.internal.processor.label.DeclaredLabelReader;
 import dev.flow.internal.processor.types.SourceValueTypes;
 import dev.flow.internal.processor.types.ValueTypeChecker;
 import dev.flow.internal.settings.SubmitFlags;
@@ -123,7 +123,7 @@ final class FlagReader {
             ? binding.with(
                 new Attribute.ItemLabels(
                     input.parameter(),
-                    List.of(new DeclaredLabels(compiler).ofItem(parameterType, true))))
+                    List.of(new DeclaredLabelReader(compiler).ofItem(parameterType, true))))
             : binding);
   }
 

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.flow.Group;
 import dev.flow.Table;
-import dev.flow.internal.processor.label.DeclaredLabels;
+import dev.flow.internal.processor.label.DeclaredLabelReader;
 import dev.flow.internal.processor.label.WhenReader;
 import dev.flow.internal.processor.types.SourceValueTypes;
 import dev.flow.internal.processor.types.ValueTypeChecker;
@@ -258,7 +258,7 @@ final class ParameterWiring {
             views,
             false);
     return Optional.of(
-        new DeclaredLabels(compiler)
+        new DeclaredLabelReader(compiler)
             .automaticTypeOf(key)
             .map(type -> binding.with(new Attribute.GroupKey(input.parameter(), type)))
             .orElse(binding));
@@ -309,7 +309,7 @@ final class ParameterWiring {
 
   private ParameterBinding withItemLabels(
       ParameterBinding binding, List<ElementView> views, boolean makeCalls) {
-    DeclaredLabels labels = new DeclaredLabels(compiler);
+    DeclaredLabelReader labels = new DeclaredLabelReader(compiler);
     return views.stream().noneMatch(ElementView::flattened)
         ? binding
         : binding.with(

@@ -45,7 +45,7 @@ final class ResultWiring {
       return Optional.empty();
     }
     Optional<ParameterBinding> binding =
-        new ResultParameter(parameter, result, downstream, sources.get(), compiler).bind();
+        new ResultParameterBinder(parameter, result, downstream, sources.get(), compiler).bind();
     binding
         .filter(bound -> bound.input().makesCalls() && !downstream.isArray())
         .ifPresent(

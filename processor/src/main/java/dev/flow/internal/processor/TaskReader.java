@@ -13,8 +13,8 @@ import dev.flow.Workflow;
 import dev.flow.data.Label;
 import dev.flow.internal.fingerprint.FingerprintCalculator;
 import dev.flow.internal.processor.files.DeclaredFileRules;
-import dev.flow.internal.processor.label.DeclaredLabels;
-import dev.flow.internal.processor.label.LabelParameter;
+import dev.flow.internal.processor.label.DeclaredLabelReader;
+import dev.flow.internal.processor.label.LabelParameterBinder;
 import dev.flow.internal.processor.label.WhenReader;
 import dev.flow.internal.processor.types.TypeVisibility;
 import dev.flow.internal.processor.types.ValueTypeChecker;
@@ -105,7 +105,7 @@ public final class TaskReader {
             compiler.elements().getBinaryName(taskMethod.owner()).toString(),
             taskMethod.method().getSimpleName().toString()));
     if (!taskMethod.isOnDemand()) {
-      attributes.add(new DeclaredLabels(compiler).ofResult(taskMethod.resultType()));
+      attributes.add(new DeclaredLabelReader(compiler).ofResult(taskMethod.resultType()));
       new DeclaredFileRules(compiler).ofResult(taskMethod).ifPresent(attributes::add);
     }
     new WhenReader(taskMethod, compiler).read(bindings).ifPresent(attributes::add);
@@ -238,7 +238,7 @@ public final class TaskReader {
           TypeVisibility.findPrivateType(parameter.asType()).orElseThrow());
       return Optional.empty();
     } else if (AnnotationAttributes.has(parameter, Label.class)) {
-      return new LabelParameter(parameter, task, compiler).bind();
+      return new LabelParameterBinder(parameter, task, compiler).bind();
     } else if (task.isOnDemand() && !AnnotationAttributes.has(parameter, RunDir.class)) {
       return onDemandChecker.bind(parameter, valueTypeChecker);
     } else if (!wired && !AnnotationAttributes.has(parameter, RunDir.class)) {

@@ -22,7 +22,8 @@ public final class Benchmark {
   /** Takes the checkout and an empty folder to work in, and then the user's arguments. */
   public static void main(String[] args) throws IOException, InterruptedException {
     Deque<String> arguments = new ArrayDeque<>(List.of(args));
-    Tools tools = new Tools(Path.of(arguments.remove()), Path.of(arguments.remove()));
+    BenchmarkedToolRunner tools =
+        new BenchmarkedToolRunner(Path.of(arguments.remove()), Path.of(arguments.remove()));
     int repeats = USUAL_REPEATS;
     Set<String> parts = new HashSet<>();
     while (!arguments.isEmpty()) {
@@ -43,24 +44,24 @@ public final class Benchmark {
     if (parts.contains("local")) {
       parts.addAll(Set.of("scale", "labels"));
     }
-    Figures figures = new Figures();
+    Measurements figures = new Measurements();
     tools.compileWorkflows();
     // Every case runs once in each round, so a drift in the machine's speed affects all alike.
     for (int round = 1; round <= repeats; round++) {
       System.err.printf("Round %d of %d%n", round, repeats);
       if (parts.contains("scale")) {
-        Cases.scale(tools, figures);
+        BenchmarkCases.scale(tools, figures);
       }
       if (parts.contains("labels")) {
-        Cases.labels(tools, figures);
+        BenchmarkCases.labels(tools, figures);
       }
       if (parts.contains("local")) {
-        Cases.otherLocal(tools, figures);
+        BenchmarkCases.otherLocal(tools, figures);
       }
       if (parts.contains("slurm")) {
-        Cases.slurm(tools, figures);
+        BenchmarkCases.slurm(tools, figures);
       }
     }
-    System.out.print(figures.table() + "\n" + Target.table(Cases.TARGETS, figures));
+    System.out.print(figures.table() + "\n" + Target.table(BenchmarkCases.TARGETS, figures));
   }
 }

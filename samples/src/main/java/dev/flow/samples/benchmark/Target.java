@@ -20,13 +20,13 @@ record Target(
     return new Target(name, figure, Optional.empty(), least, false);
   }
 
-  static String table(List<Target> targets, Figures figures) {
+  static String table(List<Target> targets, Measurements figures) {
     return targets.stream()
         .map(target -> target.row(figures))
         .collect(joining("", "| target | bound | measured | |\n| --- | --- | --- | --- |\n", ""));
   }
 
-  private String row(Figures figures) {
+  private String row(Measurements figures) {
     Optional<Double> measured =
         figures
             .median(figure)
@@ -40,8 +40,8 @@ record Target(
         .formatted(
             name,
             isCeiling ? "at most" : "at least",
-            Figures.format(bound),
-            measured.map(Figures::format).orElse(""),
+            Measurements.format(bound),
+            measured.map(Measurements::format).orElse(""),
             measured
                 .map(value -> (isCeiling ? value <= bound : value >= bound) ? "met" : "MISSED")
                 .orElse("not run"));

@@ -38,7 +38,7 @@ final class CallCommand implements Callable<Integer> {
   private final CommandContext context;
   private final Terminal terminal;
 
-  // Filled by the first pass over the arguments. See TwoPassParser.
+  // Filled by the first pass over the arguments. See TwoPassArgumentParser.
   @Mixin final Options firstPassOptions;
   @Spec @Nullable CommandSpec spec;
 
@@ -67,7 +67,8 @@ final class CallCommand implements Callable<Integer> {
   public Integer call() {
     Flow flow = firstPassOptions.run.open();
     Options options = new Options(context);
-    TwoPassParser parser = new TwoPassParser(requireNonNull(spec), options, terminal);
+    TwoPassArgumentParser parser =
+        new TwoPassArgumentParser(requireNonNull(spec), options, terminal);
     String task = firstPassOptions.task;
     if (firstPassOptions.run.help) {
       parser.printUsage();

@@ -3,10 +3,10 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.WorkflowOptions;
-import dev.flow.internal.cli.view.Dag;
+import dev.flow.internal.cli.option.WorkflowLocationOptions;
 import dev.flow.internal.cli.view.DagExports;
 import dev.flow.internal.cli.view.DagText;
+import dev.flow.internal.cli.view.DisplayGraph;
 import dev.flow.run.Flow;
 import dev.flow.run.Run;
 import java.util.Optional;
@@ -24,7 +24,7 @@ final class DagCommand extends SubcommandBase {
     JSON
   }
 
-  @Mixin final WorkflowOptions workflow;
+  @Mixin final WorkflowLocationOptions workflow;
 
   @Option(
       names = "--format",
@@ -43,7 +43,7 @@ final class DagCommand extends SubcommandBase {
 
   DagCommand(CommandContext context) {
     super(context);
-    this.workflow = new WorkflowOptions(context);
+    this.workflow = new WorkflowLocationOptions(context);
   }
 
   @Override
@@ -51,7 +51,7 @@ final class DagCommand extends SubcommandBase {
     if (ascii && format != Format.TEXT) {
       throw new FlowException("--ascii applies to the text format only. Leave it out.");
     }
-    Dag dag = dag(settings.open());
+    DisplayGraph dag = dag(settings.open());
     terminal.print(
         switch (format) {
           case TEXT -> DagText.of(dag, ascii);
@@ -62,14 +62,14 @@ final class DagCommand extends SubcommandBase {
     return ExitStatus.SUCCESS;
   }
 
-  private Dag dag(Flow flow) {
+  private DisplayGraph dag(Flow flow) {
     if (reference == null) {
-      return new Dag(workflow.load(flow).definition().graph(), Optional.empty());
+      return new DisplayGraph(workflow.load(flow).definition().graph(), Optional.empty());
     } else if (workflow.isGiven()) {
       throw new FlowException(
           "--run shows the graph that the run has kept. Leave out the flags that name a workflow.");
     }
     Run run = flow.find(reference);
-    return new Dag(run.graph(), Optional.of(run.status()));
+    return new DisplayGraph(run.graph(), Optional.of(run.status()));
   }
 }

@@ -2,7 +2,7 @@ package dev.flow.internal.cli.command;
 
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.option.WorkflowOptions;
+import dev.flow.internal.cli.option.WorkflowLocationOptions;
 import dev.flow.internal.cli.view.TaskDescriptionView;
 import dev.flow.run.Flow;
 import dev.flow.run.Program;
@@ -22,14 +22,14 @@ final class DescribeCommand extends SubcommandBase {
   @Parameters(arity = "0..1", paramLabel = "TASK", description = "One task. Default: all.")
   @Nullable String task;
 
-  @Mixin final WorkflowOptions workflow;
+  @Mixin final WorkflowLocationOptions workflow;
 
   @Option(names = "--json", description = "Print one JSON object.")
   boolean json;
 
   DescribeCommand(CommandContext context) {
     super(context);
-    this.workflow = new WorkflowOptions(context);
+    this.workflow = new WorkflowLocationOptions(context);
   }
 
   @Override

@@ -3,7 +3,7 @@ package dev.flow.internal.cli.command;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.Installation;
+import dev.flow.internal.cli.InstallationLocator;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -67,12 +67,12 @@ final class InitCommand extends SubcommandBase {
   }
 
   private String pom() {
-    Optional<Path> repository = Installation.mavenRepository();
+    Optional<Path> repository = InstallationLocator.mavenRepository();
     if (repository.isEmpty()) {
       terminal.warn(
           "this copy of Flow has no Maven repository beside it. Run mvn install in Flow's checkout first.");
     }
-    String pom = template("pom.xml").replace("@version@", Installation.version());
+    String pom = template("pom.xml").replace("@version@", InstallationLocator.version());
     return repository
         .map(
             path ->
@@ -83,7 +83,7 @@ final class InitCommand extends SubcommandBase {
   }
 
   private static String template(String name) {
-    return Installation.readResource("init/" + name + ".template");
+    return InstallationLocator.readResource("init/" + name + ".template");
   }
 
   private void write(Path file, String text) {

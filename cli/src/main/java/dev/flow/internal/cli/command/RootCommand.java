@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
-import dev.flow.internal.cli.Installation;
+import dev.flow.internal.cli.InstallationLocator;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.internal.text.DidYouMean;
 import java.io.PrintWriter;
@@ -23,7 +23,7 @@ import picocli.CommandLine.ParameterException;
 @Command(
     name = "flow",
     description = "Runs typed Java workflows on this machine or on a cluster.",
-    versionProvider = Installation.class,
+    versionProvider = InstallationLocator.class,
     synopsisSubcommandLabel = "COMMAND",
     footer = "%nExit status: 0 success, 1 the run failed or was cancelled, 2 a wrong call.")
 public final class RootCommand {

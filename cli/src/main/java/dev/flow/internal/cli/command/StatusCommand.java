@@ -4,12 +4,12 @@ import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.RunWatcher;
-import dev.flow.internal.cli.view.CachedCallsView;
+import dev.flow.internal.cli.view.CachedCallOriginsView;
 import dev.flow.internal.cli.view.LabelProgressView;
 import dev.flow.internal.cli.view.ProgressDisplay;
+import dev.flow.internal.cli.view.ResourceUsageView;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
-import dev.flow.internal.cli.view.UsageView;
 import dev.flow.run.Run;
 import dev.flow.run.RunStatus;
 import java.util.Optional;
@@ -90,8 +90,8 @@ final class StatusCommand extends SubcommandBase {
                   .map(
                       name ->
                           text.reasons()
-                              + new CachedCallsView(run, status.task(name)).text()
-                              + UsageView.text(run, name))
+                              + new CachedCallOriginsView(run, status.task(name)).text()
+                              + ResourceUsageView.text(run, name))
                   .orElse("")
               + text.progressAndMetrics()
               + text.groups()

@@ -8,7 +8,7 @@ import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.option.OnlyOption;
 import dev.flow.internal.cli.option.SubmitOptions;
 import dev.flow.internal.cli.option.WorkflowFlags;
-import dev.flow.internal.cli.option.WorkflowOptions;
+import dev.flow.internal.cli.option.WorkflowLocationOptions;
 import dev.flow.internal.cli.view.ForecastView;
 import dev.flow.internal.cli.view.Terminal;
 import dev.flow.run.Flow;
@@ -31,7 +31,7 @@ final class SubmitCommand implements Callable<Integer> {
   private final CommandContext context;
   private final Terminal terminal;
 
-  // Filled by the first pass over the arguments. See TwoPassParser.
+  // Filled by the first pass over the arguments. See TwoPassArgumentParser.
   @Mixin final SubmitOptions firstPassOptions;
   @Spec @Nullable CommandSpec spec;
 
@@ -44,9 +44,10 @@ final class SubmitCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Flow flow = firstPassOptions.run.open();
-    WorkflowOptions workflow = firstPassOptions.run.workflow;
+    WorkflowLocationOptions workflow = firstPassOptions.run.workflow;
     SubmitOptions options = new SubmitOptions(context);
-    TwoPassParser parser = new TwoPassParser(requireNonNull(spec), options, terminal);
+    TwoPassArgumentParser parser =
+        new TwoPassArgumentParser(requireNonNull(spec), options, terminal);
     if (firstPassOptions.run.help) {
       printHelp(parser, workflow, flow);
       return ExitStatus.SUCCESS;
@@ -63,7 +64,8 @@ final class SubmitCommand implements Callable<Integer> {
         options.run.submission(program, flags, options.forced).failingFast(options.failFast));
   }
 
-  private void printHelp(TwoPassParser parser, WorkflowOptions workflow, Flow flow) {
+  private void printHelp(
+      TwoPassArgumentParser parser, WorkflowLocationOptions workflow, Flow flow) {
     Optional<Definition> definition = Optional.empty();
     try {
       if (workflow.isAvailableWithoutSearch(flow)) {

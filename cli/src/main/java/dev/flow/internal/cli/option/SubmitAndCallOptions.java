@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
 
 /** The flags that {@code submit} and {@code call} share. A workflow may use any other name. */
 public final class SubmitAndCallOptions {
-  @Mixin public final WorkflowOptions workflow;
+  @Mixin public final WorkflowLocationOptions workflow;
 
   @Option(
       names = "--run-dir",
@@ -64,7 +64,7 @@ public final class SubmitAndCallOptions {
   public boolean help;
 
   public SubmitAndCallOptions(CommandContext context) {
-    this.workflow = new WorkflowOptions(context);
+    this.workflow = new WorkflowLocationOptions(context);
     this.settings = new SettingsOptions(context);
   }
 

@@ -1,6 +1,7 @@
 package dev.flow.internal.cli.source;
 
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -8,6 +9,7 @@ import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -83,7 +85,7 @@ final class BuildCache {
         .flatMap(Stream::of)
         .filter(
             entry -> ENTRY_NAME.matcher(entry.getName()).matches() && entry.lastModified() < cutoff)
-        .forEach(entry -> FileTree.remove(entry.toPath()));
+        .forEach(entry -> removeFolder(entry.toPath()));
   }
 
   /**
@@ -94,9 +96,18 @@ final class BuildCache {
     folder.toFile().mkdirs();
     if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
       Path temporary = Files.createTempDirectory("flow-builds");
-      Runtime.getRuntime().addShutdownHook(new Thread(() -> FileTree.remove(temporary)));
+      Runtime.getRuntime().addShutdownHook(new Thread(() -> removeFolder(temporary)));
       folder = temporary;
     }
     return folder;
+  }
+
+  /** Removes as much of a folder as it can. */
+  static void removeFolder(Path root) {
+    try (Stream<Path> tree = Files.walk(root)) {
+      tree.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
+    } catch (IOException | UncheckedIOException goneAlready) {
+      // Leftover files only waste disk space.
+    }
   }
 }

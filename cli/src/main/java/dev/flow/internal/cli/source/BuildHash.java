@@ -35,7 +35,7 @@ final class BuildHash {
 
   /** Adds a file, or the files in a folder, by name and content. */
   BuildHash addContents(Path root) {
-    for (Path file : FileTree.files(root, Integer.MAX_VALUE)) {
+    for (Path file : VisibleFileLister.files(root, Integer.MAX_VALUE)) {
       try (InputStream in = new DigestInputStream(Files.newInputStream(file), sha)) {
         add(file).add(in.transferTo(OutputStream.nullOutputStream()));
       } catch (IOException e) {

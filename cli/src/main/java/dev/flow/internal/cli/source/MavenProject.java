@@ -56,7 +56,9 @@ final class MavenProject {
       // Maven compares modification times, and would miss a source restored with its old timestamp.
       // Backdating the classes forces a recompile.
       withModules(root)
-          .flatMap(module -> FileTree.files(module.resolve(CLASSES), Integer.MAX_VALUE).stream())
+          .flatMap(
+              module ->
+                  VisibleFileLister.files(module.resolve(CLASSES), Integer.MAX_VALUE).stream())
           .forEach(output -> output.toFile().setLastModified(1));
       messages.accept("Building " + project + " with Maven");
       runMaven(environment);
@@ -78,7 +80,7 @@ final class MavenProject {
    */
   private static Stream<Path> inputsOf(Path module) {
     Stream<Path> otherSources =
-        FileTree.javaFiles(module, Integer.MAX_VALUE).stream()
+        VisibleFileLister.javaFiles(module, Integer.MAX_VALUE).stream()
             .filter(file -> !STANDARD_FOLDERS.matcher(module.relativize(file).toString()).find());
     return Stream.concat(Stream.of(module.resolve(POM), module.resolve("src/main")), otherSources);
   }
@@ -86,7 +88,7 @@ final class MavenProject {
   private static List<Path> sourcesOf(Path module) {
     return Stream.concat(
             Stream.of(module.resolve(POM)),
-            FileTree.javaFiles(module.resolve("src/main"), Integer.MAX_VALUE).stream())
+            VisibleFileLister.javaFiles(module.resolve("src/main"), Integer.MAX_VALUE).stream())
         .toList();
   }
 

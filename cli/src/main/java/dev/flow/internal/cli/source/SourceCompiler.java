@@ -96,7 +96,7 @@ final class SourceCompiler {
         cache.writeMetadata(requestKey, texts.keySet().stream().map(Path::toString).toList());
         return new CompiledCode(classes, List.of(), digest, List.copyOf(texts.keySet()));
       } finally {
-        FileTree.remove(stagingFolder);
+        BuildCache.removeFolder(stagingFolder);
       }
     } catch (IOException e) {
       throw new FlowException(
@@ -152,7 +152,7 @@ final class SourceCompiler {
     texts.keySet().stream()
         .map(file -> requireNonNull(file.getParent()))
         .distinct()
-        .forEach(folder -> key.add(FileTree.javaFiles(folder, 1)));
+        .forEach(folder -> key.add(VisibleFileLister.javaFiles(folder, 1)));
     return key.toString();
   }
 

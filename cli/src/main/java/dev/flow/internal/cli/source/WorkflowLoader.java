@@ -182,7 +182,7 @@ public final class WorkflowLoader {
   }
 
   private static List<Path> javaFiles(Path folder, int depth) {
-    return FileTree.javaFiles(folder, depth).stream()
+    return VisibleFileLister.javaFiles(folder, depth).stream()
         .filter(file -> !file.endsWith("module-info.java"))
         .toList();
   }

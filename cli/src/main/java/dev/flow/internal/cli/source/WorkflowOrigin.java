@@ -73,7 +73,7 @@ public record WorkflowOrigin(
 
   private static Stream<Path> expandWildcard(Path entry) {
     return entry.endsWith("*")
-        ? FileTree.files(entry.resolveSibling(""), 1).stream()
+        ? VisibleFileLister.files(entry.resolveSibling(""), 1).stream()
             .filter(file -> file.toString().endsWith(".jar"))
         : Stream.of(entry);
   }

@@ -76,7 +76,7 @@ final class AttemptTimeline {
 
   private ObjectNode toJson() {
     ObjectNode view =
-        PageJson.object()
+        PageJsonHelpers.object()
             .put("attempts", attemptCount)
             .put("start", attemptCount == 0 ? 0 : startMillis)
             .put("millis", attemptCount == 0 ? 0 : endMillis - startMillis);
@@ -98,7 +98,7 @@ final class AttemptTimeline {
   private void addBars(List<Span> spans, ArrayNode bars) {
     spans.forEach(
         span ->
-            PageJson.putCall(bars.addObject(), span.index(), span.labels().orElseThrow())
+            PageJsonHelpers.putCall(bars.addObject(), span.index(), span.labels().orElseThrow())
                 .put("attempt", span.attempt())
                 .put("state", span.state().name())
                 .put("queued", span.queued() - startMillis)

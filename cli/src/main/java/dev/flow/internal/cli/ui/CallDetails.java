@@ -14,7 +14,7 @@ final class CallDetails {
   private CallDetails() {}
 
   static ObjectNode of(String task, Calls calls, CallStatus call, int maxPoints) {
-    ObjectNode view = CallListPage.row(call, MAX_CELL_LENGTH);
+    ObjectNode view = CallTablePager.row(call, MAX_CELL_LENGTH);
     // As pairs of text, for the same reasons as the cells of a row.
     ArrayNode labels = view.putArray("labelPairs");
     call.labels().asMap().forEach((name, value) -> labels.addArray().add(name).add(value));
@@ -38,7 +38,7 @@ final class CallDetails {
         });
     MetricCharts.addSeries(calls, call, maxPoints, view.putArray("series"));
     ArrayNode assets = view.putArray("assets");
-    RegisteredFiles.of(task, call).forEach(asset -> assets.add(asset.toJson()));
+    AssetDownloads.of(task, call).forEach(asset -> assets.add(asset.toJson()));
     return view;
   }
 }

@@ -32,7 +32,7 @@ public final class HtmlReport {
   private static final int MAX_ASSET_BYTES = 1 << 20;
 
   private final Run run;
-  private final ObjectNode views = PageJson.object();
+  private final ObjectNode views = PageJsonHelpers.object();
   private long remainingBudget = 8 << 20;
   private long remainingAssetBudget = 4 << 20;
 
@@ -44,8 +44,8 @@ public final class HtmlReport {
     HtmlReport report = new HtmlReport(run);
     report.addViews();
     ObjectNode reportJson =
-        PageJson.object().put("run", run.id()).put("time", Instant.now().toString());
-    return HtmlPage.forReport(reportJson.set("views", report.views).toString());
+        PageJsonHelpers.object().put("run", run.id()).put("time", Instant.now().toString());
+    return HtmlPageAssembler.forReport(reportJson.set("views", report.views).toString());
   }
 
   private void addViews() {
@@ -54,7 +54,7 @@ public final class HtmlReport {
     views.set("overview", RunOverviewJson.of(run).without("messages"));
     views.set("timeline", AttemptTimeline.of(run));
     views.set("resources", RunOverviewJson.resources(run));
-    views.set("assets", RegisteredFiles.of(run, this::withContents));
+    views.set("assets", AssetDownloads.of(run, this::withContents));
     views.set("logs", LogSearch.of(run, new QueryParameters(Map.of()), RUN_LOG_LINES));
     // Small tasks go first, so that the budget they leave unused goes to the large tasks.
     List<TaskStatus> tasks =
@@ -77,7 +77,7 @@ public final class HtmlReport {
           total.incrementAndGet();
           List<ObjectNode> bucket = call.state() == State.FAILED ? failed : others;
           if (bucket.size() < MAX_ROWS) {
-            bucket.add(CallListPage.row(call));
+            bucket.add(CallTablePager.row(call));
           }
         });
     List<ObjectNode> ranked =
@@ -85,7 +85,7 @@ public final class HtmlReport {
     int rows = takeWithinBudget(ranked, taskBudget / 2, row -> row.toString().length());
     embedView(
         "calls/" + task,
-        CallListPage.of(
+        CallTablePager.of(
             ranked.stream()
                 .limit(rows)
                 .sorted(Comparator.comparingInt(HtmlReport::indexOf))
@@ -128,17 +128,17 @@ public final class HtmlReport {
   /** Embeds a view, subtracts its size from the budget, and returns that size. */
   private int embedView(String path, ObjectNode view) {
     String json = view.toString();
-    views.putRawValue(path, PageJson.raw(json));
+    views.putRawValue(path, PageJsonHelpers.raw(json));
     remainingBudget -= json.length();
     return json.length();
   }
 
-  private ObjectNode withContents(RegisteredFiles.RegisteredFile asset) {
+  private ObjectNode withContents(AssetDownloads.RegisteredFile asset) {
     ObjectNode json = asset.toJson();
     long size = asset.file().toFile().length();
-    if (RegisteredFiles.isSafeToServe(asset.file())
+    if (AssetDownloads.isSafeToServe(asset.file())
         && size <= Math.min(MAX_ASSET_BYTES, remainingAssetBudget)) {
-      try (InputStream in = RegisteredFiles.open(asset.file())) {
+      try (InputStream in = AssetDownloads.open(asset.file())) {
         json.put("base64", Base64.getEncoder().encodeToString(in.readNBytes(MAX_ASSET_BYTES)));
         remainingAssetBudget -= size;
       } catch (IOException e) {

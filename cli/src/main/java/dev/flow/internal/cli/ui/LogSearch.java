@@ -51,7 +51,7 @@ final class LogSearch {
         run.forEachLog(task.name(), search.index, search::scan);
       }
     }
-    ObjectNode view = PageJson.object().put("cut", search.isTruncated);
+    ObjectNode view = PageJsonHelpers.object().put("cut", search.isTruncated);
     view.putArray("lines").addAll(search.lines);
     return view;
   }
@@ -89,9 +89,10 @@ final class LogSearch {
       lines.removeFirst();
     }
     ObjectNode line =
-        PageJson.putCall(PageJson.object().put("task", log.task()), log.index(), log.labels())
+        PageJsonHelpers.putCall(
+                PageJsonHelpers.object().put("task", log.task()), log.index(), log.labels())
             .put("attempt", log.attempt())
-            .put("text", PageJson.truncate(LogFormat.withoutColours(text), MAX_LINE_LENGTH));
+            .put("text", PageJsonHelpers.truncate(LogFormat.withoutColours(text), MAX_LINE_LENGTH));
     log.originalRun().ifPresent(run -> line.put("originalRun", run));
     entry.ifPresent(
         logEntry ->

@@ -32,7 +32,7 @@ final class MetricCharts {
           }
         });
     ObjectNode view =
-        PageJson.object().put("calls", callsWithMetrics.get()).put("shown", shown.size());
+        PageJsonHelpers.object().put("calls", callsWithMetrics.get()).put("shown", shown.size());
     ArrayNode series = view.putArray("series");
     shown.forEach(call -> addSeries(calls, call, maxPoints, series));
     return view;
@@ -46,7 +46,7 @@ final class MetricCharts {
       if (readings.size() > 1 && allSeries.size() < MAX_SERIES) {
         Metric metric = readings.get(0).metric();
         ObjectNode series =
-            PageJson.putCall(allSeries.addObject(), call.index(), call.labels())
+            PageJsonHelpers.putCall(allSeries.addObject(), call.index(), call.labels())
                 .put("name", metric.name())
                 .put("unit", metric.unit().orElse(null))
                 .put("group", metric.group().orElse(metric.name()));

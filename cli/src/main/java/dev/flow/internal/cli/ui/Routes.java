@@ -39,12 +39,12 @@ final class Routes {
         "overview", query -> RunOverviewJson.of(findRunAndCacheChildren(query)),
         "timeline", query -> AttemptTimeline.of(run(query)),
         "resources", query -> RunOverviewJson.resources(run(query)),
-        "assets", query -> RegisteredFiles.of(run(query)),
+        "assets", query -> AssetDownloads.of(run(query)),
         "calls",
             query ->
-                CallListPage.page(
+                CallTablePager.page(
                     calls(query),
-                    CallListPage.SortOrder.of(query),
+                    CallTablePager.SortOrder.of(query),
                     query.choice("state", State.class),
                     (long) query.number("page").orElse(0) * CALLS_PER_PAGE,
                     CALLS_PER_PAGE),
@@ -57,7 +57,7 @@ final class Routes {
 
   Map<String, Function<QueryParameters, Download>> downloads() {
     return Map.of(
-        "asset", query -> RegisteredFiles.download(call(query), query.get("name")),
+        "asset", query -> AssetDownloads.download(call(query), query.get("name")),
         "csv", query -> new Download(query.get("task") + ".csv", calls(query)::writeCsv));
   }
 

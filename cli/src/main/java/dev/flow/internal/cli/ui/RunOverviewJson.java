@@ -2,8 +2,8 @@ package dev.flow.internal.cli.ui;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.flow.internal.cli.view.Dag;
 import dev.flow.internal.cli.view.DagExports;
+import dev.flow.internal.cli.view.DisplayGraph;
 import dev.flow.internal.cli.view.StatusJson;
 import dev.flow.internal.cli.view.StatusText;
 import dev.flow.run.Run;
@@ -24,18 +24,22 @@ final class RunOverviewJson {
   private RunOverviewJson() {}
 
   static ObjectNode ofAll(List<RunStatus> runs, int maxRuns) {
-    return PageJson.object()
+    return PageJsonHelpers.object()
         .put("total", runs.size())
-        .putRawValue("runs", PageJson.raw(StatusJson.ofAll(runs.stream().limit(maxRuns).toList())));
+        .putRawValue(
+            "runs", PageJsonHelpers.raw(StatusJson.ofAll(runs.stream().limit(maxRuns).toList())));
   }
 
   static ObjectNode of(Run run) {
     RunStatus status = run.status();
     Graph graph = run.graph();
     ObjectNode view =
-        PageJson.object()
-            .putRawValue("status", PageJson.raw(StatusJson.of(run, status, FAILURES_PER_TASK)))
-            .putRawValue("graph", PageJson.raw(DagExports.json(new Dag(graph, Optional.empty()))))
+        PageJsonHelpers.object()
+            .putRawValue(
+                "status", PageJsonHelpers.raw(StatusJson.of(run, status, FAILURES_PER_TASK)))
+            .putRawValue(
+                "graph",
+                PageJsonHelpers.raw(DagExports.json(new DisplayGraph(graph, Optional.empty()))))
             .put("updated", status.updated().toString())
             .put("messages", run.dispatcherMessages());
     ObjectNode results = view.putObject("results");
@@ -44,7 +48,7 @@ final class RunOverviewJson {
   }
 
   static ObjectNode resources(Run run) {
-    ObjectNode view = PageJson.object();
+    ObjectNode view = PageJsonHelpers.object();
     ArrayNode tasks = view.putArray("tasks");
     for (Task task : run.graph().tasks()) {
       run.usage(task.name(), 0)

@@ -29,7 +29,7 @@ public final class UiServer {
   private final Routes routes;
   private final Optional<Run> initialRun;
   private final Consumer<String> warnings;
-  private final String page = HtmlPage.forServer();
+  private final String page = HtmlPageAssembler.forServer();
 
   private UiServer(
       HttpServer http, Routes routes, Optional<Run> initialRun, Consumer<String> warnings) {

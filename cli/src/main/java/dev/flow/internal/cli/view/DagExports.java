@@ -42,7 +42,7 @@ public final class DagExports {
 
   private DagExports() {}
 
-  public static String mermaid(Dag dag) {
+  public static String mermaid(DisplayGraph dag) {
     // Nodes are numbered, because a task may be named "end" or another word that Mermaid reserves.
     List<String> names = dag.graph().tasks().stream().map(Task::name).toList();
     StringBuilder text = new StringBuilder("flowchart TD\n");
@@ -56,7 +56,7 @@ public final class DagExports {
           .ifPresent(
               colour -> text.append("  style t%d fill:%s,color:#000\n".formatted(node, colour)));
     }
-    for (Dag.Edge edge : dag.edges()) {
+    for (DisplayGraph.Edge edge : dag.edges()) {
       text.append(
           "  t%d %s|\"%s\"| t%d\n"
               .formatted(
@@ -78,7 +78,7 @@ public final class DagExports {
     return text.replace("\\", "\\\\").replace("\"", "\\\"").replace("&", "&amp;");
   }
 
-  public static String dot(Dag dag) {
+  public static String dot(DisplayGraph dag) {
     StringBuilder text = new StringBuilder("digraph \"%s\" {\n".formatted(dag.graph().name()));
     for (Task task : dag.graph().tasks()) {
       String fill =
@@ -91,7 +91,7 @@ public final class DagExports {
                   task.hasManyCalls() ? "box3d" : "box",
                   fill));
     }
-    for (Dag.Edge edge : dag.edges()) {
+    for (DisplayGraph.Edge edge : dag.edges()) {
       text.append(
           "  \"%s\" -> \"%s\" [label=\"%s\"%s];\n"
               .formatted(
@@ -103,7 +103,7 @@ public final class DagExports {
     return text.append("}").toString();
   }
 
-  public static String json(Dag dag) {
+  public static String json(DisplayGraph dag) {
     return JsonLine.of(
         json -> {
           json.writeStartObject();
@@ -115,7 +115,7 @@ public final class DagExports {
           }
           json.writeEndArray();
           json.writeArrayFieldStart("edges");
-          for (Dag.Edge edge : dag.edges()) {
+          for (DisplayGraph.Edge edge : dag.edges()) {
             json.writeStartObject();
             json.writeStringField("from", edge.from());
             json.writeStringField("to", edge.to());
@@ -128,10 +128,11 @@ public final class DagExports {
         });
   }
 
-  private static void writeTask(JsonGenerator json, Dag dag, Task task) throws IOException {
+  private static void writeTask(JsonGenerator json, DisplayGraph dag, Task task)
+      throws IOException {
     json.writeStartObject();
     json.writeStringField("name", task.name());
-    json.writeStringField("kind", Dag.kind(task));
+    json.writeStringField("kind", DisplayGraph.kind(task));
     json.writeStringField("returns", task.returns());
     json.writeBooleanField("optional", task.optional());
     JsonLine.writeMap(json, "options", new TreeMap<>(task.options()));
@@ -141,7 +142,7 @@ public final class DagExports {
       json.writeStringField(label.parameter(), label.label());
     }
     json.writeEndObject();
-    json.writeStringField("when", Dag.conditionOf(task).orElse(null));
+    json.writeStringField("when", DisplayGraph.conditionOf(task).orElse(null));
     Optional<TaskStatus> status = dag.statusOf(task);
     if (status.isPresent()) {
       json.writeStringField("state", status.get().state().name());
@@ -157,7 +158,7 @@ public final class DagExports {
         .toList();
   }
 
-  private static List<String> labelOf(Dag dag, Task task) {
+  private static List<String> labelOf(DisplayGraph dag, Task task) {
     List<String> lines = new ArrayList<>(List.of(task.name()));
     lines.addAll(dag.labelAndConditionLines(task));
     labelParametersOf(task).forEach(label -> lines.add("takes label " + label.label()));
@@ -171,7 +172,7 @@ public final class DagExports {
         .orElse("%s %d/%d".formatted(task.state(), task.succeeded(), task.total()));
   }
 
-  private static Optional<String> colourOf(Dag dag, Task task) {
+  private static Optional<String> colourOf(DisplayGraph dag, Task task) {
     return dag.statusOf(task).map(taskStatus -> COLOURS.get(taskStatus.state()));
   }
 }

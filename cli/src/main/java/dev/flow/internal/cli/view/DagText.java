@@ -25,17 +25,17 @@ public final class DagText {
       List.of("*", "|", "-", "+", "+", "+", "`", "'", "+", "<-", "->");
   private static final String EMPTY_COLUMN = "";
 
-  private final Dag dag;
+  private final DisplayGraph dag;
   private final Map<String, String> lastConsumer = new HashMap<>();
   private final List<String> columns = new ArrayList<>();
   private final TextTable table = new TextTable("");
 
-  private DagText(Dag dag) {
+  private DagText(DisplayGraph dag) {
     this.dag = dag;
     dag.dependencyEdges().forEach(edge -> lastConsumer.put(edge.from(), edge.to()));
   }
 
-  public static String of(Dag dag, boolean ascii) {
+  public static String of(DisplayGraph dag, boolean ascii) {
     Graph graph = dag.graph();
     DagText drawing = new DagText(dag);
     graph.tasks().forEach(drawing::draw);
@@ -67,7 +67,7 @@ public final class DagText {
             .orElse("");
     table.row(
         nodeRow(ownColumn, upstream, endsHere),
-        "%s  [%s] → %s%s".formatted(task.name(), Dag.traits(task), task.returns(), state));
+        "%s  [%s] → %s%s".formatted(task.name(), DisplayGraph.traits(task), task.returns(), state));
 
     columns.replaceAll(column -> endsHere.test(column) ? EMPTY_COLUMN : column);
     columns.set(ownColumn, lastConsumer.containsKey(task.name()) ? task.name() : EMPTY_COLUMN);
@@ -112,7 +112,7 @@ public final class DagText {
 
   private List<String> inputsOf(Task task) {
     List<String> inputs = new ArrayList<>();
-    for (Dag.Edge edge : dag.edgesInto(task)) {
+    for (DisplayGraph.Edge edge : dag.edgesInto(task)) {
       inputs.add(
           edge.parameter()
               .map(name -> "%s ← %s (%s)".formatted(name, edge.from(), edge.wiring()))

@@ -36,8 +36,8 @@ public final class StatusJson {
                 status,
                 task -> {
                   writeErrors(json, failuresOf(run, task, maxErrors));
-                  UsageView.write(json, run, task.name());
-                  new CachedCallsView(run, task).write(json);
+                  ResourceUsageView.write(json, run, task.name());
+                  new CachedCallOriginsView(run, task).write(json);
                 },
                 generator -> writeRunDetails(generator, run)));
   }

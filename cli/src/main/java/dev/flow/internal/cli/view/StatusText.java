@@ -67,7 +67,7 @@ public final class StatusText {
         if (elements != null) {
           table.row(
               task.name(),
-              input.parameter() + " where " + Dag.filterOf(node, input).orElse(""),
+              input.parameter() + " where " + DisplayGraph.filterOf(node, input).orElse(""),
               HumanFormat.count(elements, "element"));
         }
       }

@@ -26,12 +26,12 @@ import java.util.TreeMap;
 public final class TaskDescriptionView {
   private final Definition workflow;
   private final List<TaskDescription> tasks;
-  private final Dag dag;
+  private final DisplayGraph dag;
 
   public TaskDescriptionView(Definition workflow, List<TaskDescription> tasks) {
     this.workflow = workflow;
     this.tasks = tasks;
-    this.dag = new Dag(workflow.graph(), Optional.empty());
+    this.dag = new DisplayGraph(workflow.graph(), Optional.empty());
   }
 
   public String text() {
@@ -78,7 +78,7 @@ public final class TaskDescriptionView {
               .map(label -> label.getValue() + " " + label.getKey())
               .collect(joining(", ")));
     }
-    Dag.conditionOf(task).ifPresent(condition -> properties.row("when", condition));
+    DisplayGraph.conditionOf(task).ifPresent(condition -> properties.row("when", condition));
     if (!task.after().isEmpty()) {
       properties.row("after", String.join(", ", task.after()));
     }
@@ -96,7 +96,8 @@ public final class TaskDescriptionView {
                 .map(option -> option.getKey() + "=" + option.getValue().replace('\n', ','))
                 .collect(joining(", ")));
     return titleLine(
-            task.name() + " (" + Dag.traits(task) + ")", description.signature().description())
+            task.name() + " (" + DisplayGraph.traits(task) + ")",
+            description.signature().description())
         + properties;
   }
 
@@ -152,7 +153,7 @@ public final class TaskDescriptionView {
     Task task = description.task();
     json.writeStartObject();
     json.writeStringField("name", task.name());
-    json.writeStringField("kind", Dag.kind(task));
+    json.writeStringField("kind", DisplayGraph.kind(task));
     json.writeStringField("description", description.signature().description());
     json.writeArrayFieldStart("inputs");
     for (int position = 0; position < task.inputs().size(); position++) {
@@ -171,7 +172,7 @@ public final class TaskDescriptionView {
     write(json, task.caching());
     JsonLine.writeMap(json, "options", new TreeMap<>(description.options()));
     JsonLine.writeMap(json, "labels", dag.labelsOf(task));
-    json.writeStringField("when", Dag.conditionOf(task).orElse(null));
+    json.writeStringField("when", DisplayGraph.conditionOf(task).orElse(null));
     json.writeEndObject();
   }
 
@@ -193,9 +194,9 @@ public final class TaskDescriptionView {
     json.writeBooleanField("required", flag.filter(Flag::isRequired).isPresent());
     json.writeStringField("default", flag.flatMap(Flag::defaultValue).orElse(null));
     JsonLine.writeStrings(json, "choices", flag.map(Flag::choices).orElse(List.of()));
-    JsonLine.writeStrings(json, "groupBy", Dag.groupKeysOf(task, input));
-    JsonLine.writeStrings(json, "joinBy", Dag.joinKeysOf(task, input));
-    json.writeStringField("where", Dag.filterOf(task, input).orElse(null));
+    JsonLine.writeStrings(json, "groupBy", DisplayGraph.groupKeysOf(task, input));
+    JsonLine.writeStrings(json, "joinBy", DisplayGraph.joinKeysOf(task, input));
+    json.writeStringField("where", DisplayGraph.filterOf(task, input).orElse(null));
     json.writeStringField("label", input instanceof Input.FromLabel label ? label.label() : null);
     json.writeEndObject();
   }

@@ -1,7 +1,7 @@
 package dev.flow.internal.engine.children;
 
-import dev.flow.internal.engine.Action;
 import dev.flow.internal.engine.DispatcherContext;
+import dev.flow.internal.engine.ExecutorAction;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
@@ -78,11 +78,12 @@ public final class BlockedAttemptReplier {
    *
    * @param hasQueuedAttempts whether any attempt of the run is queued and not yet running
    */
-  public void answerIfReady(List<Action> actions, boolean hasQueuedAttempts) {
+  public void answerIfReady(List<ExecutorAction> actions, boolean hasQueuedAttempts) {
     waiters.values().removeIf(waiter -> answerIfReady(waiter, actions, hasQueuedAttempts));
   }
 
-  private boolean answerIfReady(Waiter waiter, List<Action> actions, boolean hasQueuedAttempts) {
+  private boolean answerIfReady(
+      Waiter waiter, List<ExecutorAction> actions, boolean hasQueuedAttempts) {
     ChildRegistry.CallerChildren children =
         registry.childrenOf(waiter.attempt.call()).orElseThrow();
     int reportedCount =
@@ -101,12 +102,12 @@ public final class BlockedAttemptReplier {
       // However short the attempt's polls are, this gives its executor a chance to start another
       // attempt in its place.
       actions.add(
-          new Action.SendReply(
+          new ExecutorAction.SendReply(
               waiter.executor,
               new Reply.KeepWaiting(waiter.attempt, waiter.wait.waitNumber(), false)));
     }
     actions.add(
-        new Action.SendReply(
+        new ExecutorAction.SendReply(
             waiter.executor,
             new Reply.Answer(
                 waiter.attempt,
@@ -121,7 +122,7 @@ public final class BlockedAttemptReplier {
    * Periodically notifies the remaining attempts that their wait continues. An attempt that waits
    * for a person's answer is asked to suspend instead.
    */
-  public void sendKeepAlives(List<Action> actions) {
+  public void sendKeepAlives(List<ExecutorAction> actions) {
     Instant now = context.now();
     for (Waiter waiter : waiters.values()) {
       if (!waiter.nextKeepAlive.isAfter(now)) {
@@ -133,7 +134,7 @@ public final class BlockedAttemptReplier {
                 .filter(id -> registry.get(id).spec.isExternal(ChildSpec.Kind.QUESTION))
                 .isPresent();
         actions.add(
-            new Action.SendReply(
+            new ExecutorAction.SendReply(
                 waiter.executor,
                 awaitsQuestion
                     ? new Reply.Suspend(waiter.attempt, waiter.wait.waitNumber())
@@ -145,13 +146,13 @@ public final class BlockedAttemptReplier {
     }
   }
 
-  public void askAllToSuspend(List<Action> actions) {
+  public void askAllToSuspend(List<ExecutorAction> actions) {
     waiters
         .values()
         .forEach(
             waiter ->
                 actions.add(
-                    new Action.SendReply(
+                    new ExecutorAction.SendReply(
                         waiter.executor,
                         new Reply.Suspend(waiter.attempt, waiter.wait.waitNumber()))));
     waiters.clear();

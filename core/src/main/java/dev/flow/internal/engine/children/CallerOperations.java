@@ -6,7 +6,10 @@ import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 
-/** What the {@link CallTree} may do with the calls of any task, each of which can be a caller. */
+/**
+ * What the {@link ChildCallCoordinator} may do with the calls of any task, each of which can be a
+ * caller.
+ */
 public interface CallerOperations {
   Task task();
 

@@ -1,7 +1,7 @@
 package dev.flow.internal.engine.children;
 
 import dev.flow.internal.files.PathContainment;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.ChildSpec;
@@ -36,7 +36,7 @@ final class CallerReuseRule {
     boolean isAlwaysReusable =
         call.cached() && caching.shared() && caching.maxAge().isEmpty() && !caching.verified();
     boolean mayComeFromOtherArguments = !task.calling().by().isEmpty();
-    boolean takesRunDir = TaskVariants.takesRunDir(task);
+    boolean takesRunDir = TaskVariantFactory.takesRunDir(task);
     return isAlwaysReusable && !mayComeFromOtherArguments && !takesRunDir
         ? ReuseScope.ANYWHERE
         : ReuseScope.THIS_RUN;

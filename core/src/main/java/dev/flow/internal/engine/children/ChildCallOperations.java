@@ -4,7 +4,10 @@ import dev.flow.internal.value.Value;
 import java.util.List;
 import java.util.Optional;
 
-/** What the {@link CallTree} may do with the calls of an on-demand task, which are children. */
+/**
+ * What the {@link ChildCallCoordinator} may do with the calls of an on-demand task, which are
+ * children.
+ */
 public interface ChildCallOperations extends CallerOperations {
   /**
    * Registers a new call, and returns its index.

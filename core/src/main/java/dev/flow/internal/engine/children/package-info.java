@@ -1,7 +1,7 @@
 /**
  * Follows the children that running calls start, and the calls that wait for them. Start from
- * {@code CallTree}. Of {@code engine} it uses only the context and the actions, and it reaches
- * tasks through {@code CallerOperations}.
+ * {@code ChildCallCoordinator}. Of {@code engine} it uses only the context and the actions, and it
+ * reaches tasks through {@code CallerOperations}.
  */
 @NullMarked
 package dev.flow.internal.engine.children;

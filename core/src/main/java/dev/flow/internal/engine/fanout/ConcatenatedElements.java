@@ -50,16 +50,16 @@ public final class ConcatenatedElements implements ElementSource {
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
-    UnlistedElements inSources =
-        UnlistedElements.inAny(
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
+    MissingElementLabelCheck inSources =
+        MissingElementLabelCheck.inAny(
             sources.stream().map(source -> source.unlisted(names, filter)).toList());
     // Behind a source that is still growing, no element has a position.
     List<ElementSource> allButLast = sources.subList(0, sources.size() - 1);
     return labels ->
         allButLast.stream().allMatch(ElementSource::isComplete)
             ? inSources.statusOf(labels)
-            : UnlistedElements.Status.PENDING;
+            : MissingElementLabelCheck.Status.PENDING;
   }
 
   @Override

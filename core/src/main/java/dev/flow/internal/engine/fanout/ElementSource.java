@@ -28,7 +28,7 @@ public interface ElementSource {
    * @param names the labels that the questions give values for
    * @param filter elements that cannot match it do not count
    */
-  UnlistedElements unlisted(List<String> names, Selector filter);
+  MissingElementLabelCheck unlisted(List<String> names, Selector filter);
 
   /** Asks for the upstream calls that make an element. Under {@code run.only}, no others run. */
   void request(int position);

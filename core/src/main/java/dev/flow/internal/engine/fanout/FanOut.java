@@ -184,22 +184,22 @@ public final class FanOut {
   }
 
   /** See {@link ElementSource#unlisted}. */
-  public UnlistedElements unlistedCalls(List<String> names, Selector filter) {
-    List<UnlistedElements> all = new ArrayList<>();
+  public MissingElementLabelCheck unlistedCalls(List<String> names, Selector filter) {
+    List<MissingElementLabelCheck> all = new ArrayList<>();
     for (int i = 0; i < sources.length; i++) {
       ElementSource source = sources[i];
       if (source != null) {
         Map<String, String> namesInSource = labels.call().namesIn(i);
         List<String> from = names.stream().filter(namesInSource::containsKey).toList();
         List<String> to = from.stream().map(namesInSource::get).toList();
-        UnlistedElements inSource = source.unlisted(to, filter.renamed(namesInSource));
+        MissingElementLabelCheck inSource = source.unlisted(to, filter.renamed(namesInSource));
         all.add(wanted -> inSource.statusOf(wanted.renamed(from, to)));
       }
     }
-    UnlistedElements inSources = UnlistedElements.inAny(all);
+    MissingElementLabelCheck inSources = MissingElementLabelCheck.inAny(all);
     return wanted ->
         inputs.size() > 1 && !isComplete()
-            ? UnlistedElements.Status.PENDING
+            ? MissingElementLabelCheck.Status.PENDING
             : inSources.statusOf(wanted);
   }
 

@@ -65,7 +65,7 @@ public final class FilteredElements implements ElementSource {
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector further) {
+  public MissingElementLabelCheck unlisted(List<String> names, Selector further) {
     return source.unlisted(names, filter.and(further));
   }
 

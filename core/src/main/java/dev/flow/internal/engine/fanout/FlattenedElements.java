@@ -110,10 +110,10 @@ public final class FlattenedElements implements ElementSource {
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
     List<String> inherited = names.stream().filter(layout::inherits).toList();
     Selector inheritedFilter = filter.keeping(layout::inherits);
-    return UnlistedElements.inAny(
+    return MissingElementLabelCheck.inAny(
         List.of(
             upstream.unlistedCalls(inherited, inheritedFilter),
             new UnreadCalls(inherited, inheritedFilter)));
@@ -124,7 +124,7 @@ public final class FlattenedElements implements ElementSource {
   public void request(int position) {}
 
   /** Indexes by their labels the upstream calls whose lists are not read yet, or never will be. */
-  private final class UnreadCalls implements UnlistedElements {
+  private final class UnreadCalls implements MissingElementLabelCheck {
     private final List<String> names;
     private final List<String> earlyNames;
     private final Selector filter;

@@ -63,12 +63,12 @@ public final class GroupPairing {
     inputs.forEach(
         (parameter, input) -> {
           Map<Value, Integer> own = requireNonNull(positions.get(parameter));
-          UnlistedElements unlisted = input.unlisted(keys, Selector.ALL);
+          MissingElementLabelCheck unlisted = input.unlisted(keys, Selector.ALL);
           Predicate<Value> isUnexplained =
               key ->
                   !own.containsKey(key)
                       && unlisted.statusOf(requireNonNull(allKeys.get(key)))
-                          != UnlistedElements.Status.LOST;
+                          != MissingElementLabelCheck.Status.LOST;
           positions.forEach(
               (other, theirs) ->
                   requireNone(

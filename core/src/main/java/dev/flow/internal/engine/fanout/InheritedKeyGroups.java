@@ -33,14 +33,14 @@ record InheritedKeyGroups(ElementSource source, InputLabels labels, MemberGather
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
     LabelIndex index = gatherer.index();
-    UnlistedElements inSource = source.unlisted(names, labels.filter().and(filter));
+    MissingElementLabelCheck inSource = source.unlisted(names, labels.filter().and(filter));
     return wanted -> {
       Labels key = wanted.select(names);
       // Whatever a group lacks, there is no second one with its key.
       return key.keyOf(labels.keys()).filter(index::hasCandidateFor).isPresent()
-          ? UnlistedElements.Status.NONE
+          ? MissingElementLabelCheck.Status.NONE
           : inSource.statusOf(key).orLost(index.hasUnplacedFailureLike(key));
     };
   }

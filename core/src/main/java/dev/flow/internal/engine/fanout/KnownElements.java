@@ -30,8 +30,8 @@ public record KnownElements(List<Value> values, Function<Value, Labels> labelsOf
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
-    return UnlistedElements.NONE;
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
+    return MissingElementLabelCheck.NONE;
   }
 
   @Override

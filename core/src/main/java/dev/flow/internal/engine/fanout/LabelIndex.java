@@ -41,7 +41,7 @@ public final class LabelIndex {
   private final Selector filter;
   private final Selector earlyFilter;
   private final boolean hasGaps;
-  private final UnlistedElements unlisted;
+  private final MissingElementLabelCheck unlisted;
   private final GroupingWarnings warnings;
   private final Map<List<Value>, Bucket> buckets = new HashMap<>();
   // The positions that inherited labels do not rule out.
@@ -243,10 +243,10 @@ public final class LabelIndex {
     if (unsorted.isPresent()) {
       return new Waiting(unsorted.get(), certainIn(members));
     }
-    UnlistedElements.Status others = unlisted.statusOf(key);
-    if (others == UnlistedElements.Status.PENDING) {
+    MissingElementLabelCheck.Status others = unlisted.statusOf(key);
+    if (others == MissingElementLabelCheck.Status.PENDING) {
       return new Waiting(
-          until(() -> unlisted.statusOf(key) != UnlistedElements.Status.PENDING),
+          until(() -> unlisted.statusOf(key) != MissingElementLabelCheck.Status.PENDING),
           certainIn(members));
     }
     for (; members.ended < members.positions.size(); members.ended++) {
@@ -257,7 +257,7 @@ public final class LabelIndex {
         members.absent++;
       }
     }
-    return collect(members, bucket, key, others == UnlistedElements.Status.LOST);
+    return collect(members, bucket, key, others == MissingElementLabelCheck.Status.LOST);
   }
 
   private Bucket bucketOf(Labels key) {

@@ -19,7 +19,7 @@ public record LabelJoin(
     String sources,
     boolean isFiltered,
     LabelIndex index,
-    MemberLists lists) {
+    GatheredListBuilder lists) {
   private static final int MAX_NAMED_PARTNERS = 3;
 
   /** The argument of a call; empty while one of the labels to join by is unknown. */

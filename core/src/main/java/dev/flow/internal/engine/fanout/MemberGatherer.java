@@ -16,7 +16,7 @@ import java.util.function.Supplier;
  */
 public record MemberGatherer(
     LabelIndex index,
-    MemberLists lists,
+    GatheredListBuilder lists,
     Supplier<Tolerance> tolerance,
     BiConsumer<Labels, String> onIncomplete) {
   private static final int MAX_NAMED_MEMBERS = 3;

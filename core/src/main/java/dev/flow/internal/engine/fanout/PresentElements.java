@@ -52,9 +52,10 @@ public final class PresentElements implements ElementSource {
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
-    UnlistedElements inSource = source.unlisted(names, filter);
-    return labels -> isComplete() ? inSource.statusOf(labels) : UnlistedElements.Status.PENDING;
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
+    MissingElementLabelCheck inSource = source.unlisted(names, filter);
+    return labels ->
+        isComplete() ? inSource.statusOf(labels) : MissingElementLabelCheck.Status.PENDING;
   }
 
   /** Every element has been requested, to find out whether it is absent. */

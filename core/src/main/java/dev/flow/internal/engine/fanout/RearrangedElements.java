@@ -33,7 +33,7 @@ record RearrangedElements(ElementSource source, int size, IntUnaryOperator posit
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
     return source.unlisted(names, filter);
   }
 

@@ -33,7 +33,7 @@ final class ResultKeyGroups implements ElementSource {
   // The lowest position seen so far for each key. Any later one is a gap at once.
   private final Map<List<Value>, Integer> lowestPositions = new HashMap<>();
   private final Map<Integer, Labels> failuresWithoutKey = new HashMap<>();
-  private final LeftOutKeys leftOutKeys;
+  private final FilteredOutGroupKeys leftOutKeys;
   private int endedPrefix;
 
   ResultKeyGroups(ElementSource source, InputLabels labels, MemberGatherer gatherer) {
@@ -41,7 +41,7 @@ final class ResultKeyGroups implements ElementSource {
     this.labels = labels;
     this.gatherer = gatherer;
     this.positions = gatherer.index().keptPositions();
-    this.leftOutKeys = new LeftOutKeys(labels, gatherer);
+    this.leftOutKeys = new FilteredOutGroupKeys(labels, gatherer);
   }
 
   @Override
@@ -96,14 +96,14 @@ final class ResultKeyGroups implements ElementSource {
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
-    UnlistedElements inSource = source.unlisted(names, labels.filter().and(filter));
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
+    MissingElementLabelCheck inSource = source.unlisted(names, labels.filter().and(filter));
     return wanted -> {
       Labels key = wanted.select(names);
       if (key.keyOf(labels.keys()).isPresent()
           && gatherer.index().firstPositionOf(key).isPresent()) {
         // Whatever that group lacks, there is no second one with its key.
-        return UnlistedElements.Status.NONE;
+        return MissingElementLabelCheck.Status.NONE;
       }
       findFailures();
       return inSource

@@ -37,7 +37,7 @@ public record UpstreamCallElements(
   }
 
   @Override
-  public UnlistedElements unlisted(List<String> names, Selector filter) {
+  public MissingElementLabelCheck unlisted(List<String> names, Selector filter) {
     return upstream.unlistedCalls(
         names.stream().filter(inherited).toList(), filter.keeping(inherited));
   }

@@ -20,7 +20,7 @@ public interface UpstreamTask {
   Labels labelsOfResult(int index);
 
   /** See {@link ElementSource#unlisted}. */
-  UnlistedElements unlistedCalls(List<String> names, Selector filter);
+  MissingElementLabelCheck unlistedCalls(List<String> names, Selector filter);
 
   /** See {@link ElementSource#request}. */
   void request(int index);

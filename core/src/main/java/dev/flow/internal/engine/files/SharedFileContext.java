@@ -14,8 +14,8 @@ public record SharedFileContext(
     FileJobQueue takeoverJobs,
     TrackedFiles tracked,
     PublishPathConflicts publishClaims,
-    ChildCallPlaces childPlaces,
-    ChildAndNodeSoftware software) {
+    ChildReuseConditionPropagator childPlaces,
+    UsedSoftwareTracker software) {
 
   public static SharedFileContext of(CleanerAndPublisher services) {
     FileJobs jobs = new FileJobs();
@@ -25,7 +25,7 @@ public record SharedFileContext(
         jobs.newQueue("", FileJobQueue.Purpose.READING_TABLES),
         new TrackedFiles(services, jobs),
         new PublishPathConflicts(),
-        new ChildCallPlaces(),
-        new ChildAndNodeSoftware(jobs));
+        new ChildReuseConditionPropagator(),
+        new UsedSoftwareTracker(jobs));
   }
 }

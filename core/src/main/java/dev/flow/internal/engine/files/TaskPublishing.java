@@ -2,7 +2,7 @@ package dev.flow.internal.engine.files;
 
 import dev.flow.internal.files.publish.PublishPathConflicts;
 import dev.flow.internal.files.publish.PublishTarget;
-import dev.flow.internal.files.publish.PublishTargets;
+import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.files.publish.Publisher;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.label.TaskLabels;
@@ -18,7 +18,7 @@ import java.util.function.Consumer;
  * Publishes the files of one task's results, and has freed files made again where that is needed.
  */
 public final class TaskPublishing {
-  private final PublishTargets targets;
+  private final PublishTargetResolver targets;
   private final PublishPathConflicts claims;
   private final CleanerAndPublisher.FilePublisher publisher;
   private final TrackedFiles tracked;
@@ -37,7 +37,7 @@ public final class TaskPublishing {
       SharedFileContext run,
       TaskTemporaryFileTracker files,
       TaskTemporaryFileTracker.Calls calls) {
-    this.targets = new PublishTargets(labels);
+    this.targets = new PublishTargetResolver(labels);
     this.claims = run.publishClaims();
     this.publisher = run.services().publisher();
     this.tracked = run.tracked();

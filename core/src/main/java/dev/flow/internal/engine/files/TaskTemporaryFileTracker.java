@@ -3,7 +3,7 @@ package dev.flow.internal.engine.files;
 import static java.util.Objects.requireNonNull;
 
 import dev.flow.Cause;
-import dev.flow.internal.files.TemporaryFiles;
+import dev.flow.internal.files.TemporaryFileFinder;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.store.folder.WorkFolder;
@@ -30,8 +30,8 @@ import java.util.function.Consumer;
  * since:
  *
  * <ol>
- *   <li>trim[L1] and align[L1] are cached, and freed. Each file gets a {@link Claim} from the task
- *       that takes it, so both calls may yet be needed.
+ *   <li>trim[L1] and align[L1] are cached, and freed. Each file gets a {@link TaskFileClaim} from
+ *       the task that takes it, so both calls may yet be needed.
  *   <li>trim[L2] and align[L2] are executed. Once align[L2] has succeeded, the claim on the file of
  *       trim[L2] is over, and that file is freed.
  *   <li>merge misses the cache, and {@linkplain #obtain asks for} its files. So align[L1] is
@@ -91,7 +91,7 @@ public final class TaskTemporaryFileTracker {
     this.task = task;
     this.tracked = tracked;
     this.calls = calls;
-    this.hasTemporaries = TemporaryFiles.areDeclaredBy(task);
+    this.hasTemporaries = TemporaryFileFinder.areDeclaredBy(task);
     this.temporaryFiles = new TemporaryResultFiles(task, calls::sharedArguments);
   }
 
@@ -199,7 +199,7 @@ public final class TaskTemporaryFileTracker {
         file.isNeededForRetry |= reader.task().keepsInputs;
         continue;
       }
-      Claim claim = reader.task().claimOn(file);
+      TaskFileClaim claim = reader.task().claimOn(file);
       // A table names each file once, however many of its rows do.
       if (isInTable || !reader.uses().areCountable()) {
         claim.expectAnyNumber();
@@ -210,12 +210,12 @@ public final class TaskTemporaryFileTracker {
     }
   }
 
-  private Claim claimOn(TrackedFile file) {
+  private TaskFileClaim claimOn(TrackedFile file) {
     claimed.add(file);
-    return file.claims.computeIfAbsent(this, first -> new Claim());
+    return file.claims.computeIfAbsent(this, first -> new TaskFileClaim());
   }
 
-  private void endClaimIfOver(TrackedFile file, Claim claim) {
+  private void endClaimIfOver(TrackedFile file, TaskFileClaim claim) {
     if (claim.isOver()) {
       file.claims.remove(this);
       claimed.remove(file);
@@ -251,7 +251,7 @@ public final class TaskTemporaryFileTracker {
     keepsInputs |= isNeededForRetry;
     for (TrackedFile file : tracked.in(arguments)) {
       file.isNeededForRetry |= isNeededForRetry;
-      Claim claim = file.claims.get(this);
+      TaskFileClaim claim = file.claims.get(this);
       if (claim != null) {
         claim.countUse();
         endClaimIfOver(file, claim);

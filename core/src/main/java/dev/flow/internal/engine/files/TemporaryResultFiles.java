@@ -1,6 +1,6 @@
 package dev.flow.internal.engine.files;
 
-import dev.flow.internal.files.TemporaryFiles;
+import dev.flow.internal.files.TemporaryFileFinder;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
@@ -28,7 +28,8 @@ final class TemporaryResultFiles {
   Set<FileRef> in(Value result, List<Value> arguments) {
     Map<FileRef, Integer> otherOccurrences = new HashMap<>();
     ValueTransforms.files(result).forEach(file -> otherOccurrences.merge(file, 1, Integer::sum));
-    TemporaryFiles.in(task, result).forEach(file -> otherOccurrences.merge(file, -1, Integer::sum));
+    TemporaryFileFinder.in(task, result)
+        .forEach(file -> otherOccurrences.merge(file, -1, Integer::sum));
     otherOccurrences.values().removeIf(count -> count > 0);
     Set<String> fanned = fileNamesIn(arguments);
     Set<String> shared = sharedFileNames();

@@ -9,7 +9,7 @@ import java.util.stream.Stream;
 
 /** A file that is temporary or has been freed, and what still needs it. */
 final class TrackedFile {
-  final Map<TaskTemporaryFileTracker, Claim> claims = new HashMap<>(2);
+  final Map<TaskTemporaryFileTracker, TaskFileClaim> claims = new HashMap<>(2);
 
   /**
    * The calls whose results have the file. Equal calls have the same file, and others pass it on.

@@ -4,9 +4,9 @@ import dev.flow.FlowException;
 import dev.flow.internal.label.CallSelector;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.Labels;
-import dev.flow.internal.label.OffRules;
-import dev.flow.internal.label.RelatedCalls;
+import dev.flow.internal.label.RelatedCallLabelBounds;
 import dev.flow.internal.label.Selector;
+import dev.flow.internal.label.TaskOffRules;
 import dev.flow.internal.label.TaskOrCallsName;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.Plan;
@@ -49,7 +49,7 @@ public final class RunSelection {
     this.forced = resolve(plan.policy().forcedCalls(), false, labels);
     this.retried = resolve(plan.policy().retriedCalls(), false, labels);
     for (Task task : plan.graph().tasks()) {
-      OffRules.reasonFor(task, this::flagValueOf, offByFlags::containsKey)
+      TaskOffRules.reasonFor(task, this::flagValueOf, offByFlags::containsKey)
           .ifPresent(reason -> offByFlags.put(task.name(), reason));
     }
     if (!only.isEmpty() && offByFlags.keySet().containsAll(only.keySet())) {
@@ -58,12 +58,12 @@ public final class RunSelection {
           "%s selects %s, which is off: %s. Change that flag, or select another task."
               .formatted(SettingKeys.ONLY.name(), task, offByFlags.get(task)));
     }
-    RelatedCalls related = new RelatedCalls(labels);
+    RelatedCallLabelBounds related = new RelatedCallLabelBounds(labels);
     this.needed = only.isEmpty() ? Map.of() : related.upstreamOf(only, offByFlags::containsKey);
     retried.keySet().forEach(task -> addRelatedToRetried(task, related));
   }
 
-  private void addRelatedToRetried(String selected, RelatedCalls related) {
+  private void addRelatedToRetried(String selected, RelatedCallLabelBounds related) {
     Map<String, List<CallSelector>> calls =
         Map.of(selected, retried.getOrDefault(selected, List.of()));
     for (Map<String, Set<Selector>> bounds :

@@ -1,7 +1,7 @@
 package dev.flow.internal.files.gc;
 
 import dev.flow.State;
-import dev.flow.internal.files.AnnotatedFiles;
+import dev.flow.internal.files.AnnotatedFileFinder;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.TaskOrCallsName;
 import dev.flow.internal.model.TaskRecord;
@@ -51,10 +51,10 @@ final class KeptFileRules {
     List<FileRef> kept = new ArrayList<>();
     ValueTransforms.tables(result).forEach(kept::addAll);
     boolean isFinal = !task.isOnDemand() && !readByLaterTasks.contains(task.name());
-    task.attribute(Attribute.ResultFiles.class)
+    task.attribute(Attribute.CachedResultFileChecker.class)
         .ifPresentOrElse(
             declared ->
-                AnnotatedFiles.in(declared, result).stream()
+                AnnotatedFileFinder.in(declared, result).stream()
                     .filter(
                         entry ->
                             entry.rule().publish().isPresent()

@@ -1,5 +1,5 @@
 /**
- * Publishes the files of results. {@code PublishTargets} says where each file goes, {@code
+ * Publishes the files of results. {@code PublishTargetResolver} says where each file goes, {@code
  * PublishPathConflicts} finds two files that would go to one place, and {@code Publisher} does the
  * work on disk.
  */

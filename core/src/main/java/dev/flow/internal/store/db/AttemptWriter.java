@@ -3,8 +3,8 @@ package dev.flow.internal.store.db;
 import dev.flow.State;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptStart;
-import dev.flow.internal.model.PeakUsage;
 import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.TaskPeakUsage;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -50,7 +50,7 @@ final class AttemptWriter {
   // Most attempts end before the next commit, and then cost one write instead of two.
   private final Map<AttemptId, AttemptStart> starts = new HashMap<>();
   private final List<RowGroup> groups = new ArrayList<>();
-  private final Map<String, PeakUsage> peaks = new HashMap<>();
+  private final Map<String, TaskPeakUsage> peaks = new HashMap<>();
   private final Map<String, RowGroup> latestByAllocation = new HashMap<>();
   private int rowCount;
 
@@ -64,7 +64,8 @@ final class AttemptWriter {
 
   void recordStarted(AttemptId id, AttemptStart start) {
     starts.put(id, start);
-    peaks.put(id.task(), peaks.getOrDefault(id.task(), PeakUsage.NONE).withWait(start.waited()));
+    peaks.put(
+        id.task(), peaks.getOrDefault(id.task(), TaskPeakUsage.NONE).withWait(start.waited()));
   }
 
   /** Records an attempt's final state or, with {@link State#RUNNING}, its resource usage so far. */
@@ -74,7 +75,7 @@ final class AttemptWriter {
     if (usage.isPresent()) {
       peaks.put(
           id.task(),
-          peaks.getOrDefault(id.task(), PeakUsage.NONE).with(usage.get(), state.hasEnded()));
+          peaks.getOrDefault(id.task(), TaskPeakUsage.NONE).with(usage.get(), state.hasEnded()));
     }
   }
 

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Reads a run's ended calls and key components, either the current ones or those from before the
  * last retry.
  */
-final class EndedCallReader implements TaskHistory {
+final class EndedCallReader implements LastTaskRunTable {
   private final SqlConnection sql;
   private final String keyComponentsQuery;
   private final String selectSegments;

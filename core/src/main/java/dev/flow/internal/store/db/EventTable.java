@@ -25,9 +25,9 @@ public final class EventTable {
     this.sql = sql;
   }
 
-  void append(List<EventBlock> blocks) {
+  void append(List<EventRowCodec> blocks) {
     long last = lastSequence();
-    for (EventBlock block : blocks) {
+    for (EventRowCodec block : blocks) {
       sql.update(
           "INSERT INTO event VALUES (?, ?, ?, ?)",
           last + block.size(),
@@ -63,7 +63,7 @@ public final class EventTable {
     List<List<EventRecord>> rows =
         sql.list(
             "SELECT first, last, events FROM event WHERE last > ? AND last <= ? AND rarest <= ? ORDER BY last LIMIT ?",
-            row -> EventBlock.read(row.getLong(1), row.getLong(2), row.getBytes(3)),
+            row -> EventRowCodec.read(row.getLong(1), row.getLong(2), row.getBytes(3)),
             sequence,
             newest,
             rank(mostFrequentSubject),

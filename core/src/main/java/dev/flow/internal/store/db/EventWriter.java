@@ -31,7 +31,7 @@ final class EventWriter {
       JsonObjects.toJson(new TreeMap<>(Map.of("cached", false, "kept", true)));
 
   private final Function<AttemptId, Optional<State>> storedStateLookup;
-  private final List<EventBlock> blocks = new ArrayList<>();
+  private final List<EventRowCodec> blocks = new ArrayList<>();
   // Reports about attempts can arrive late or twice. These two maps hold the state that each
   // attempt's last event recorded. Any other attempt is looked up in the attempt table.
   private final Map<AttemptId, State> openAttempts = new HashMap<>();
@@ -44,7 +44,7 @@ final class EventWriter {
 
   void add(EventData data) {
     if (blocks.isEmpty() || blocks.get(blocks.size() - 1).isFull()) {
-      blocks.add(new EventBlock());
+      blocks.add(new EventRowCodec());
     }
     blocks.get(blocks.size() - 1).add(data, System.currentTimeMillis());
   }

@@ -51,7 +51,7 @@ public final class Manifest implements AutoCloseable {
                 path TEXT PRIMARY KEY, hint TEXT NOT NULL, content TEXT NOT NULL) WITHOUT ROWID"""),
               // Every command that takes a run looks it up. This index avoids reading the entries.
               Schema.Step.of("CREATE INDEX newest ON run (created DESC, id, run_dir)")),
-          List.of(ImportAndWritesTable.TABLE, SoftwareTable.TABLE, ReplacedResultTable.TABLE));
+          List.of(RunImportProgressTable.TABLE, SoftwareTable.TABLE, ReplacedResultTable.TABLE));
 
   private final SqlConnection sql;
   private final ResultTable results;
@@ -179,8 +179,8 @@ public final class Manifest implements AutoCloseable {
     return new SoftwareTable(sql);
   }
 
-  public ImportAndWritesTable importProgress() {
-    return new ImportAndWritesTable(sql);
+  public RunImportProgressTable importProgress() {
+    return new RunImportProgressTable(sql);
   }
 
   public boolean containsRun(RunId run) {

@@ -4,7 +4,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.value.Digest;
 import java.util.HashMap;
 import java.util.List;
@@ -53,7 +53,7 @@ public final class ReplacedResultTable {
   void keepThoseReplacedBy(List<IndexedResult> results) {
     Map<Digest, Digest> softwareByKey = new HashMap<>();
     for (IndexedResult result : results) {
-      SoftwareUse software = result.success().conditions().software();
+      ResultSoftwareAndCost software = result.success().conditions().software();
       if (!software.isEmpty()) {
         softwareByKey.put(result.success().key(), software.id());
       }

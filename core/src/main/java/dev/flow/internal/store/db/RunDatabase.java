@@ -92,16 +92,16 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   }
 
   /** The calls as they were before the last {@link #begin}. */
-  public TaskHistory historyBeforeRetry() {
+  public LastTaskRunTable historyBeforeRetry() {
     return EndedCallReader.earlier(sql);
   }
 
   /**
    * The result files of the run's workers, which may hold reports that no dispatcher has received.
    */
-  public interface ResultFiles {
-    ResultFiles NONE =
-        new ResultFiles() {
+  public interface CachedResultFileChecker {
+    CachedResultFileChecker NONE =
+        new CachedResultFileChecker() {
           @Override
           public void readInto(RunStateStore store) {}
 
@@ -116,7 +116,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   /** Starts a run that has no result files. */
   public void begin(Plan plan, Instant now) {
-    begin(plan, now, ResultFiles.NONE);
+    begin(plan, now, CachedResultFileChecker.NONE);
   }
 
   /**
@@ -124,7 +124,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
    * retained} by key, so replaying the graph finds those that still apply, whatever the plan has
    * changed.
    */
-  public void begin(Plan plan, Instant now, ResultFiles resultFiles) {
+  public void begin(Plan plan, Instant now, CachedResultFileChecker resultFiles) {
     boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
     hasEarlierState |= retried;
     write(
@@ -174,7 +174,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         });
   }
 
-  private void linkAttemptsToCalls(Plan plan, ResultFiles resultFiles) {
+  private void linkAttemptsToCalls(Plan plan, CachedResultFileChecker resultFiles) {
     flushBuffers();
     boolean hasUnlinkedAttempts = false;
     for (Task task : plan.graph().tasks()) {

@@ -10,7 +10,7 @@ import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.EventRecord;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.KeyComponents;
-import dev.flow.internal.model.PeakUsage;
+import dev.flow.internal.model.TaskPeakUsage;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -216,7 +216,7 @@ public final class RunReader implements AutoCloseable {
   }
 
   /** The run's current calls. */
-  public TaskHistory taskHistory() {
+  public LastTaskRunTable taskHistory() {
     return calls;
   }
 
@@ -295,7 +295,7 @@ public final class RunReader implements AutoCloseable {
   }
 
   /** The peak usage of a task's attempts; empty if none has started. */
-  public Optional<PeakUsage> peakUsage(String task) {
+  public Optional<TaskPeakUsage> peakUsage(String task) {
     return sql.first("SELECT * FROM peaks WHERE task = ?", RunTables::readPeakUsage, task);
   }
 

@@ -4,8 +4,8 @@ import dev.flow.State;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptRecord;
 import dev.flow.internal.model.AttemptStart;
-import dev.flow.internal.model.PeakUsage;
 import dev.flow.internal.model.ResourceUsage;
+import dev.flow.internal.model.TaskPeakUsage;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -24,7 +24,7 @@ final class RunTables {
   //   basis         the KeyComponents of each task
   //   segment       ended calls, one CallSegment per row
   //   earlier_basis and earlier_segment: those two tables from before the last retry
-  //   peaks         the PeakUsage of each task
+  //   peaks         the TaskPeakUsage of each task
   //   standing      the RetryState of a call
   //   stamped       a flag's value with the file stamps that a task first saw
   //   child.asking  whether the child is an unanswered question
@@ -125,8 +125,8 @@ final class RunTables {
             : Optional.empty());
   }
 
-  static PeakUsage readPeakUsage(ResultSet row) throws SQLException {
-    return new PeakUsage(
+  static TaskPeakUsage readPeakUsage(ResultSet row) throws SQLException {
+    return new TaskPeakUsage(
         Duration.ofMillis(row.getLong("waited")), readUsage(row), row.getDouble("cpus"));
   }
 

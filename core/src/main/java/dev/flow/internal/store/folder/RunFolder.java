@@ -161,7 +161,7 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve("archive");
   }
 
-  /** See {@link RunPlaces}. */
+  /** See {@link RunLocationHistory}. */
   Path placesFile() {
     return root().resolve("places");
   }

@@ -8,7 +8,7 @@ import dev.flow.FlowException;
 import dev.flow.Invocation;
 import dev.flow.Pending;
 import dev.flow.Question;
-import dev.flow.internal.graph.TaskVariants;
+import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.ChildSpec;
@@ -20,7 +20,7 @@ import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.protocol.Reply;
 import dev.flow.internal.store.folder.CompletionToken;
 import dev.flow.internal.value.Digest;
-import dev.flow.internal.value.ExternalValues;
+import dev.flow.internal.value.ExternalValueParser;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.worker.AttemptWatchdog;
 import dev.flow.internal.worker.CallArguments;
@@ -77,7 +77,7 @@ public final class AttemptChildren {
     CalleeResolver.Callee callee =
         workerContext
             .callees()
-            .find(TaskVariants.declaredName(attempt.id().task()), invocation.details());
+            .find(TaskVariantFactory.declaredName(attempt.id().task()), invocation.details());
     ChildRequest.Start request = requestFactory.forCall(callee, invocation.details(), this::idOf);
     ChildCall<T> call = start(request, (ValueType<T>) callee.returns());
     request
@@ -88,12 +88,12 @@ public final class AttemptChildren {
   }
 
   public synchronized <T> Call<T> ask(Question<T> question) {
-    ValueType<T> type = ExternalValues.typeOf(question.type());
+    ValueType<T> type = ExternalValueParser.typeOf(question.type());
     return start(requestFactory.forQuestion(question, type), type);
   }
 
   public synchronized <T> Call<T> start(ChildRun<T> run) {
-    ValueType<T> type = ExternalValues.typeOf(run.type());
+    ValueType<T> type = ExternalValueParser.typeOf(run.type());
     return start(requestFactory.forChildRun(run.details(), type), type);
   }
 

@@ -4,7 +4,7 @@ import dev.flow.Cause;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseScope;
-import dev.flow.internal.model.software.SoftwareUse;
+import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.AttemptFailures;
@@ -93,7 +93,7 @@ public final class GangLeader {
       // On this machine alone, a file appears at once.
       Duration grace =
           System.getenv(LAUNCH_SCRIPT_VARIABLE) == null ? Duration.ZERO : config.grace();
-      List<Path> missing = GangOutputs.stillMissing(folder, ranks.size(), grace);
+      List<Path> missing = GangOutputCheck.stillMissing(folder, ranks.size(), grace);
       if (!missing.isEmpty()) {
         return AttemptFailures.ofThrowable(
             DeclaredOutputCheck.failure(missing), attempt.resources());
@@ -190,7 +190,7 @@ public final class GangLeader {
                 .withSoftware(
                     successes.stream()
                         .map(rank -> rank.conditions().software())
-                        .reduce(SoftwareUse.NONE, SoftwareUse::plus)),
+                        .reduce(ResultSoftwareAndCost.NONE, ResultSoftwareAndCost::plus)),
             successes.stream()
                 .map(AttemptOutcome.Succeeded::fileProblemsAndWrites)
                 .filter(found -> found.problem().isPresent())

@@ -96,18 +96,18 @@ public record ShellCommand(
     for (int i = 0; i < text.length(); i++) {
       if (text.charAt(i) == ShellScanResult.PLACEHOLDER) {
         List<Object> items =
-            ShellValues.flatten(values[valueIndex], valueIndex).stream()
+            ShellWordConverter.flatten(values[valueIndex], valueIndex).stream()
                 .map(itemConverter)
                 .toList();
         items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
-        List<String> words = items.stream().map(ShellValues::toWord).toList();
+        List<String> words = items.stream().map(ShellWordConverter::toWord).toList();
         ShellScanResult.Placeholder placeholder = scanResult.placeholders().get(valueIndex);
         if (placeholder.use == ShellScanResult.Use.ARITHMETIC) {
-          ShellValues.requireInteger(words, text.startsWith("#", i - 1), valueIndex);
+          ShellWordConverter.requireInteger(words, text.startsWith("#", i - 1), valueIndex);
         } else if (placeholder.use == ShellScanResult.Use.EXPANDED_TWICE) {
-          ShellValues.requirePlainWord(words, valueIndex);
+          ShellWordConverter.requirePlainWord(words, valueIndex);
         } else if (scanResult.evaluatesVariables()) {
-          ShellValues.requireNoSubscriptCode(words, valueIndex);
+          ShellWordConverter.requireNoSubscriptCode(words, valueIndex);
         }
         String assignment =
             "flow_%d=(%s)\n"

@@ -70,7 +70,7 @@ class CallStorageTest {
       database.begin(PLAN, Instant.EPOCH);
       database.save(call(1500, "b"));
       database.begin(PLAN, Instant.EPOCH);
-      TaskHistory earlier = database.historyBeforeRetry();
+      LastTaskRunTable earlier = database.historyBeforeRetry();
       assertThat(earlier.call("t", 1499)).contains(calls.get(1499));
       assertThat(earlier.call("t", 1500)).contains(call(1500, "b"));
       assertThat(earlier.call("t", CALLS)).isEmpty();

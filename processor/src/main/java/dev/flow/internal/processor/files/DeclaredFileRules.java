@@ -21,14 +21,14 @@ import javax.lang.model.type.TypeMirror;
  */
 public final class DeclaredFileRules {
   private final CompilerContext compiler;
-  private final HeldTypes heldTypes;
+  private final ContainedTypeFinder heldTypes;
 
   /** A component of a record, with the record's type arguments filled in. */
   record Component(TypeMirror owner, RecordComponentElement element, TypeMirror type) {}
 
   public DeclaredFileRules(CompilerContext compiler) {
     this.compiler = compiler;
-    this.heldTypes = new HeldTypes(compiler);
+    this.heldTypes = new ContainedTypeFinder(compiler);
   }
 
   static boolean isAnnotated(Element element) {
@@ -37,12 +37,14 @@ public final class DeclaredFileRules {
   }
 
   /** Empty if neither annotation applies to anything in the task's result. */
-  public Optional<Attribute.ResultFiles> ofResult(TaskMethod task) {
+  public Optional<Attribute.CachedResultFileChecker> ofResult(TaskMethod task) {
     Optional<String> heldRecord = annotatedRecordIn(task.resultType());
     if (heldRecord.isEmpty()) {
       return Optional.of(task.method())
           .filter(DeclaredFileRules::isAnnotated)
-          .map(method -> new Attribute.ResultFiles(ruleOf(method), heldRecord, List.of()));
+          .map(
+              method ->
+                  new Attribute.CachedResultFileChecker(ruleOf(method), heldRecord, List.of()));
     }
     List<Attribute.ComponentFiles> components = new ArrayList<>();
     for (Component component : componentsIn(task.resultType())) {
@@ -56,7 +58,8 @@ public final class DeclaredFileRules {
                 inner));
       }
     }
-    return Optional.of(new Attribute.ResultFiles(ruleOf(task.method()), heldRecord, components));
+    return Optional.of(
+        new Attribute.CachedResultFileChecker(ruleOf(task.method()), heldRecord, components));
   }
 
   /** The components of all plain records that the annotations reach in a type. */
@@ -93,7 +96,7 @@ public final class DeclaredFileRules {
     return componentsIn(type).stream()
             .map(Component::element)
             .anyMatch(DeclaredFileRules::isAnnotated)
-        ? Optional.of(HeldTypes.itemOf(type).toString())
+        ? Optional.of(ContainedTypeFinder.itemOf(type).toString())
         : Optional.empty();
   }
 }

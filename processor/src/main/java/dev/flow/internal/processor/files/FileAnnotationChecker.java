@@ -69,7 +69,7 @@ public final class FileAnnotationChecker {
       checkAnnotations(
           new FileAnnotationSite(component.element(), method, compiler), component.type());
     }
-    HeldTypes heldTypes = new HeldTypes(compiler);
+    ContainedTypeFinder heldTypes = new ContainedTypeFinder(compiler);
     heldTypes.allIn(task.resultType()).forEach(type -> checkHiddenRecords(type, method, compiler));
     task.method().getParameters().stream()
         .flatMap(parameter -> heldTypes.allIn(parameter.asType()).stream())
@@ -99,7 +99,7 @@ public final class FileAnnotationChecker {
 
   private static Stream<FileAnnotationSite> componentsIn(
       TypeMirror type, Element use, CompilerContext compiler) {
-    return new HeldTypes(compiler)
+    return new ContainedTypeFinder(compiler)
         .allIn(type).stream()
             .flatMap(part -> CompilerContext.elementOf(part).stream())
             .flatMap(record -> record.getRecordComponents().stream())
@@ -108,7 +108,7 @@ public final class FileAnnotationChecker {
 
   private void checkAnnotations(FileAnnotationSite site, TypeMirror type) {
     CompilerContext compiler = site.compiler();
-    HeldTypes heldTypes = new HeldTypes(compiler);
+    ContainedTypeFinder heldTypes = new ContainedTypeFinder(compiler);
     if (AnnotationAttributes.has(site.element(), Temporary.class)
         && !heldTypes.mayHoldFileToFree(type)) {
       reportNoFile(

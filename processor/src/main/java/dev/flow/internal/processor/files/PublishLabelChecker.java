@@ -1,8 +1,8 @@
 package dev.flow.internal.processor.files;
 
 import dev.flow.data.Publish;
-import dev.flow.internal.files.AnnotatedFiles;
-import dev.flow.internal.files.publish.PublishTargets;
+import dev.flow.internal.files.AnnotatedFileFinder;
+import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.files.publish.PublishTemplate;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.label.LabelSchema;
@@ -34,7 +34,7 @@ public final class PublishLabelChecker {
 
   public void check(TaskMethod task) {
     TaskLabels labels = graph.of(task.name());
-    if (labels.task().attribute(Attribute.ResultFiles.class).isEmpty()) {
+    if (labels.task().attribute(Attribute.CachedResultFileChecker.class).isEmpty()) {
       return;
     }
     DeclaredFileRules rules = new DeclaredFileRules(compiler);
@@ -58,8 +58,8 @@ public final class PublishLabelChecker {
         .filter(labels -> labels.task().name().startsWith(included.prefix() + "."))
         .flatMap(
             labels ->
-                labels.task().attribute(Attribute.ResultFiles.class).stream()
-                    .flatMap(AnnotatedFiles::rulesOf)
+                labels.task().attribute(Attribute.CachedResultFileChecker.class).stream()
+                    .flatMap(AnnotatedFileFinder::rulesOf)
                     .flatMap(rule -> mistakesIn(rule, labels)))
         .findFirst()
         .ifPresent(
@@ -103,7 +103,7 @@ public final class PublishLabelChecker {
     LabelSchema call = labels.call().schema();
     Set<String> known = new LinkedHashSet<>(List.of(PublishTemplate.TASK));
     known.addAll(call.names());
-    PublishTargets.labelFieldsOf(labels.task()).forEach(field -> known.add(field.label()));
+    PublishTargetResolver.labelFieldsOf(labels.task()).forEach(field -> known.add(field.label()));
     return used.stream()
         .filter(name -> call.isReliable() && !known.contains(name))
         .findFirst()

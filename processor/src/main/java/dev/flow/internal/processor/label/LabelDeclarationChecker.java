@@ -82,7 +82,7 @@ public final class LabelDeclarationChecker {
         compiler.error(
             use,
             "%s",
-            DeclaredLabels.wrongTypeMessage(
+            DeclaredLabelReader.wrongTypeMessage(
                 CompilerContext.formatMessage("The label %s of %s", name, type), actual));
       }
     }
@@ -103,13 +103,14 @@ public final class LabelDeclarationChecker {
     }
     Set<String> names = new HashSet<>();
     for (RecordComponentElement component : components) {
-      String name = new DeclaredLabels(compiler).labelNameOf(component);
+      String name = new DeclaredLabelReader(compiler).labelNameOf(component);
       TypeMirror type = component.asType();
       if (type.getKind() != TypeKind.TYPEVAR && isWrongType(type, compiler)) {
         String subject = record.getSimpleName() + "." + component.getSimpleName();
         report(
             component,
-            DeclaredLabels.wrongTypeMessage(subject, type) + " Remove @Label, or change the type.",
+            DeclaredLabelReader.wrongTypeMessage(subject, type)
+                + " Remove @Label, or change the type.",
             compiler);
       } else if (!SourceVersion.isIdentifier(name)) {
         report(
@@ -141,7 +142,7 @@ public final class LabelDeclarationChecker {
 
   private static boolean isWrongType(TypeMirror type, CompilerContext compiler) {
     return !CompilerContext.isUnresolved(type)
-        && new DeclaredLabels(compiler).typeOf(type).isEmpty();
+        && new DeclaredLabelReader(compiler).typeOf(type).isEmpty();
   }
 
   /** The compiler copies the annotation of a record's component to the constructor's parameter. */

@@ -30,7 +30,7 @@ final class UnknownLabelHints {
   private final List<WorkflowModel.TaskModel> tasks;
   private final Map<String, TaskMethod> methods;
   private final GraphLabels graph;
-  private final DeclaredLabels declared;
+  private final DeclaredLabelReader declared;
   private final CompilerContext compiler;
 
   UnknownLabelHints(
@@ -41,7 +41,7 @@ final class UnknownLabelHints {
     this.tasks = tasks;
     this.methods = methods;
     this.graph = graph;
-    this.declared = new DeclaredLabels(compiler);
+    this.declared = new DeclaredLabelReader(compiler);
     this.compiler = compiler;
   }
 
@@ -137,7 +137,7 @@ final class UnknownLabelHints {
         declared.typeOf(type).isPresent()
             ? CompilerContext.formatMessage(
                 "%s has a component of that name. Put @Label on it.", record)
-            : DeclaredLabels.wrongTypeMessage(
+            : DeclaredLabelReader.wrongTypeMessage(
                 CompilerContext.displayName(record) + "." + name, type));
   }
 

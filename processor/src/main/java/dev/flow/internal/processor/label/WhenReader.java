@@ -182,7 +182,7 @@ public final class WhenReader {
   }
 
   private Optional<Attribute.LabelType> scalarTypeOf(TypeMirror declared) {
-    return new DeclaredLabels(compiler)
+    return new DeclaredLabelReader(compiler)
         .typeOf(CompilerContext.typeArgumentOf(declared, Optional.class).orElse(declared));
   }
 }
