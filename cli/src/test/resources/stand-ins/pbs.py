@@ -31,6 +31,12 @@ def qsub(arguments):
         if flags.get("-r") == "n":
             cluster.refuse("qsub: cannot submit non-rerunable Array Job", 2)
         indices = range(first, last + 1)
+        if flags.get("-q") == "short" and len(indices) > 2:
+            cluster.refuse("qsub: Array job exceeds server or queue size limit", 235)
+    if os.path.exists(cluster.ROOT / "disabled"):
+        cluster.refuse("qsub: Queue is not enabled", 174)
+    if re.search(r"ncpus=\d{3}", resources.get("select", "")):
+        cluster.refuse("qsub: would exceed per-user limit on resource ncpus in complex", 38)
     if cluster.is_full(len(indices)):
         cluster.refuse("qsub: would exceed complex's per-user limit", 38)
     hours, minutes, seconds = map(int, resources.get("walltime", "0:0:0").split(":"))
@@ -57,6 +63,8 @@ def stage_out(path, line):
     with open(path.replace("^array_index^", str(line["index"])), "w") as output:
         if line.get("fate") == "timeout" and not HISTORY:
             print("=>> PBS: job killed: walltime 4 exceeded limit 3", file=output)
+        if os.path.exists(cluster.ROOT / "out-of-memory"):
+            print("Cgroup mem limit exceeded: oom-kill:constraint=CONSTRAINT_MEMCG", file=output)
 
 
 def job_id(number, index):
@@ -78,6 +86,9 @@ def qstat(arguments):
     if "-x" in flags and not HISTORY:
         cluster.refuse("qstat: PBS is not configured to maintain job history")
     status = 0
+    show = show_in_full if "-f" in flags else show_in_short
+    if "-f" in flags and "-t" in flags:
+        (cluster.ROOT / "listed-indices-in-full").touch()
     for text in ids:
         lines = cluster.lines(ID.fullmatch(text)[1])
         over = all(line["state"] == "ended" for line in lines)
@@ -87,7 +98,7 @@ def qstat(arguments):
             continue
         is_array = lines[0]["index"] is not None
         if is_array:
-            show(text, Job_Name=lines[0]["name"], job_state="F" if over else "B", array="True")
+            show(text, Job_Name=lines[0]["name"], job_state="F" if over else "H" if lines[0]["state"] == "held" else "B", array="True")
         for line in lines if "-t" in flags or not is_array else []:
             state = STATES.get(line["state"], "F" if over else "X")
             show(job_id(line["number"], line["index"]), Job_Name=line["name"], job_state=state, **exit_status(line))
@@ -102,7 +113,11 @@ def exit_status(line):
     return {"Exit_status": line["status"] if line["status"] >= 0 else 256 - line["status"]}
 
 
-def show(text, **attributes):
+def show_in_short(text, Job_Name, job_state, **others):
+    print(f"{text:17.17} {Job_Name:16.16} {'user':16} {0:8} {job_state} main")
+
+
+def show_in_full(text, **attributes):
     print("Job Id: " + text)
     for name, value in attributes.items():
         print("\n\t".join(re.findall(".{1,78}", f"    {name} = {value}")))

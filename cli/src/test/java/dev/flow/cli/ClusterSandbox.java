@@ -24,7 +24,7 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  */
 abstract class ClusterSandbox implements AfterAllCallback {
   private static final Pattern EXPORT = Pattern.compile("^export (\\w+)=(.*)$", Pattern.MULTILINE);
-  private static final int PORT_COUNT = 4;
+  private static final int PORT_COUNT = 22;
 
   private final String script;
   private final List<String> configuration;

@@ -39,6 +39,22 @@ class CrashIT {
   }
 
   @Test
+  void aRetryStartsNoCallWhileTheDeadDispatchersCommandsStillRun() {
+    project.workflow(
+        """
+        @Array(parallel = 1) void each(@Each int n, Context ctx) {
+          ctx.shell("exec 9>lock; flock -n 9; if mkdir first; then trap '' TERM; echo first >>executed; sleep 600; fi");
+        }
+        """);
+    Project.StartedCommand submit =
+        project.startFlow("submit", "--n", "1,2", "--set", "executor.kill_wait=4s");
+    project.awaitExecuted("first");
+    submit.process().destroyForcibly().onExit().join();
+
+    project.flow("retry", "last", "--wait").expect(0);
+  }
+
+  @Test
   void aTornResultFileLosesNoCompleteRecord() throws IOException {
     stallWithOneCallHeld();
     for (File file : project.runFolderIn("runs/w").resolve("results").toFile().listFiles()) {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.flow.internal.process.ProcessId;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -34,6 +35,24 @@ abstract class ExecutorContract {
 
   /** Fails if anything that the executor started is still there. */
   abstract void assertNothingIsLeft();
+
+  @Test
+  void cancellingATaskReturnsOnlyWhenItsCommandsAreGone() {
+    project.workflow(
+        """
+        @Job void stubborn(Context ctx) { ctx.shell("trap '' TERM; echo $$ >pid; echo stubborn >>executed; sleep 600"); }
+        @Job(executor = "local") void other() { Probe.ran("other"); }
+        """);
+    project.write("hold-other", "");
+    project.startFlow("submit", "--set", "executor.kill_wait=2s");
+    project.awaitExecuted("stubborn", "other");
+    ProcessId command = ProcessId.of(Long.parseLong(project.lines("pid").get(0)));
+
+    project.flow("cancel", "last", "--task", "stubborn").expect(0);
+
+    assertThat(command.isAlive()).isFalse();
+    project.flow("cancel", "last").expect(0);
+  }
 
   @Test
   void aFailedCallSkipsOnlyItsOwnGroupAndJoin() {

@@ -55,4 +55,9 @@ abstract class SlurmContract {
     int before = project.lines("queries").size();
     Project.eventually().until(() -> project.lines("queries").size() >= before + count);
   }
+
+  void awaitStatus(String text) {
+    Project.eventually()
+        .untilAsserted(() -> assertThat(project.flow("status", "last").out()).contains(text));
+  }
 }

@@ -7,9 +7,27 @@ import java.util.List;
 
 /** A private, real Slurm. */
 final class SlurmSandbox extends ClusterSandbox {
+  private final boolean hasAccounting;
+
   /** Creates a sandbox with these extra lines in {@code slurm.conf}. */
   SlurmSandbox(String... configuration) {
-    super("slurm-sandbox", configuration);
+    this(false, configuration);
+  }
+
+  private SlurmSandbox(boolean hasAccounting, String... configuration) {
+    super(hasAccounting ? "slurm-accounting-sandbox" : "slurm-sandbox", configuration);
+    this.hasAccounting = hasAccounting;
+  }
+
+  /** Creates a sandbox with a real accounting database, whose limits are enforced. */
+  static SlurmSandbox withAccounting(String... configuration) {
+    return new SlurmSandbox(true, configuration);
+  }
+
+  /** Adds a cluster that shares the accounting database, and is reached with {@code -M}. */
+  SlurmSandbox withSecondCluster(String name) {
+    scriptEnvironment.put("SANDBOX_SECOND_CLUSTER", name);
+    return this;
   }
 
   SlurmSandbox withNodes(int nodes) {
@@ -20,6 +38,9 @@ final class SlurmSandbox extends ClusterSandbox {
   @Override
   void connect(Project project) throws IOException {
     Programs.require("slurmctld", "slurmd", "munged", "sbatch");
+    if (hasAccounting) {
+      Programs.require("slurmdbd", "mariadbd");
+    }
     super.connect(project);
     project.environment.put("FLOW_EXECUTOR", "slurm");
   }

@@ -30,12 +30,12 @@ class SlurmSchedulerIT extends SchedulerContract {
 
   @Test
   void onlyAPendingJobCanBePostponed() {
-    submit("soon", Map.of(), new JobRequest.Service(Duration.ofMinutes(1)), "true");
-    assertThat(scheduler.postpone("soon", Duration.ofDays(800))).isTrue();
+    String id = submit("soon", Map.of(), new JobRequest.Service(Duration.ofMinutes(1)), "true");
+    assertThat(scheduler.postpone("soon", id, Duration.ofDays(800))).isTrue();
     assertThat(project.run("squeue", "--noheader", "--name=soon", "--format=%S").out())
         .isGreaterThan(LocalDate.now(ZoneId.systemDefault()).plusYears(1).toString());
 
     scheduler.cancel(queued("soon"));
-    assertThat(scheduler.postpone("soon", Duration.ofMinutes(1))).isFalse();
+    assertThat(scheduler.postpone("soon", id, Duration.ofMinutes(1))).isFalse();
   }
 }

@@ -50,7 +50,7 @@ public final class Dispatch {
   static Dispatch begin(RunFolder folder, Plan plan, Lease lease, HostEnvironment host) {
     // Discard cancel requests that the previous dispatcher never saw. They were not meant for this
     // one.
-    CancelRequest.processPending(folder, stale -> {});
+    CancelRequest.discardPending(folder);
     boolean shares = plan.settings().get(SettingKeys.SHARE_WITH_GROUP);
     if (!FilePermissions.restrictRunFolder(folder, shares) && shares) {
       host.warnings()

@@ -308,7 +308,7 @@ public final class Run {
   }
 
   /**
-   * Cancels one task, and returns once that is recorded. Tasks that depend on it are skipped, and
+   * Cancels one task, and returns when its jobs are gone. Tasks that depend on it are skipped, and
    * its child calls are cancelled.
    */
   public void cancel(String task) {

@@ -7,6 +7,7 @@ import dev.flow.internal.protocol.Reply;
 import dev.flow.internal.protocol.Report;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 
 /**
  * Runs attempts, and sends {@link Report}s about them from any thread. An attempt that is not
@@ -21,6 +22,17 @@ public interface Executor extends AutoCloseable {
 
   /** Stops some attempts of one task. */
   void withdraw(Set<AttemptId> attempts);
+
+  /**
+   * Returns a check, for any thread, that becomes true when the processes and jobs are gone which
+   * have been stopped so far for the task.
+   */
+  BooleanSupplier watchCancellation(String task);
+
+  /** Whether a scheduler's limit on queued jobs is keeping attempts waiting. */
+  default boolean isAtJobLimit() {
+    return false;
+  }
 
   /** Sends a reply to the attempt that made the request, if the attempt is still running. */
   void sendReply(Reply reply);
@@ -38,7 +50,7 @@ public interface Executor extends AutoCloseable {
   @Override
   void close();
 
-  /** Whether the executor has attempts that would die with the dispatcher's process. */
+  /** Whether the executor has attempts, or other state, that would be lost with this process. */
   default boolean dependsOnDispatcher() {
     return false;
   }

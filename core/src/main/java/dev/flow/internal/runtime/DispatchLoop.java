@@ -33,6 +33,7 @@ final class DispatchLoop {
   private final BlockingQueue<List<Report>> reports;
   private final FileJobPool fileJobs;
   private final InboxPoller inboxPoller;
+  private final CancelRequestTracker cancelRequests;
   private final RunCommitter committer;
   private final Optional<StandbyJob> standby;
   private final DispatcherTimeLimit timeLimit;
@@ -53,6 +54,7 @@ final class DispatchLoop {
     this.reports = reports;
     this.fileJobs = new FileJobPool(() -> reports.add(List.of()));
     this.inboxPoller = inboxPoller;
+    this.cancelRequests = new CancelRequestTracker(folder);
     this.committer = committer;
     this.standby = standby;
     this.timeLimit = timeLimit;
@@ -102,8 +104,11 @@ final class DispatchLoop {
    * allocation, provided that another dispatcher is sure to follow.
    */
   private boolean shouldExitEarly() {
-    if (timeLimit.isExpired()
-        || (timeLimit.jobToken().isPresent() && activity == Dispatcher.Activity.RESTING)) {
+    if (timeLimit.isExpired()) {
+      return true;
+    } else if (!cancelRequests.isEmpty()) {
+      return false;
+    } else if (timeLimit.jobToken().isPresent() && activity == Dispatcher.Activity.RESTING) {
       return true;
     }
     boolean isDue = dispatcher.nextAdvance().isPresent() && activity == Dispatcher.Activity.BUSY;
@@ -128,6 +133,7 @@ final class DispatchLoop {
         timeLimit.recordActivity();
       }
       actions.forEach(executors::perform);
+      cancelRequests.watchAccepted(executors);
       startFileJobs();
       if (dispatcher.state() != RunState.RUNNING) {
         return;
@@ -135,6 +141,7 @@ final class DispatchLoop {
       if (!Instant.now().isBefore(commitAt)) {
         handleRequests();
         committer.sendAlerts();
+        standby.ifPresent(job -> job.setWorkRefused(executors.isAtJobLimit()));
         if (shouldExitEarly()) {
           return;
         }
@@ -163,12 +170,9 @@ final class DispatchLoop {
    */
   private void handleRequests() {
     Runnable deleteNotices = inboxPoller.poll(dispatcher);
-    CancelRequest.processPending(
-        folder,
-        requests -> {
-          requests.forEach(dispatcher::cancel);
-          checkpoint();
-        });
+    cancelRequests.acceptNew(dispatcher::cancel);
+    checkpoint();
+    cancelRequests.deleteFinished();
     deleteNotices.run();
   }
 

@@ -1,5 +1,7 @@
 package dev.flow.internal.runtime;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.flow.FlowException;
 import dev.flow.internal.executor.cluster.JobNames;
 import dev.flow.internal.executor.cluster.JobScript;
@@ -13,6 +15,7 @@ import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
+import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
@@ -30,6 +33,8 @@ final class DispatcherJobs {
   private static final String KIND = "dispatch";
   private static final Duration CANCEL_TIMEOUT = Duration.ofSeconds(20);
   private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
+
+  private static final int MAX_JOB_ID_BYTES = 1000;
 
   private final RunFolder folder;
   private final Plan plan;
@@ -106,11 +111,36 @@ final class DispatcherJobs {
   }
 
   SubmitResult submit(String token, Duration delay) {
-    return scheduler.submit(request(token, delay));
+    SubmitResult result = scheduler.submit(request(token, delay));
+    if (result instanceof SubmitResult.Accepted accepted) {
+      FileOperations.writeAtomically(
+          folder.dispatchJobFile(), out -> out.write(accepted.jobId().getBytes(UTF_8)));
+    }
+    return result;
   }
 
+  /** Postpones the newest dispatch job, which has this token. */
   boolean postpone(String token) {
-    return scheduler.postpone(nameOf(token), options.takeoverDelay());
+    return newestJobId()
+        .filter(id -> scheduler.postpone(nameOf(token), id, options.takeoverDelay()))
+        .isPresent();
+  }
+
+  /** Whether a limit on queued jobs would keep one more job out. */
+  boolean isAtJobLimit() {
+    return scheduler.isAtJobLimit(request(JobNames.token(KIND, 0, 0), options.takeoverDelay()));
+  }
+
+  /** Lists the user's jobs of all runs; empty if the scheduler does not answer. */
+  Optional<List<JobStatus>> pollQueue() {
+    return scheduler
+        .poll(newestJobId().stream().toList())
+        .map(jobs -> jobs.stream().filter(JobStatus::isInQueue).toList());
+  }
+
+  private Optional<String> newestJobId() {
+    return Optional.of(FileOperations.tail(folder.dispatchJobFile(), MAX_JOB_ID_BYTES))
+        .filter(id -> !id.isEmpty());
   }
 
   /**
@@ -141,13 +171,8 @@ final class DispatcherJobs {
 
   private Optional<List<JobStatus>> pollJobs() {
     String nameMarker = JobNames.dispatchJobMarker(folder);
-    return scheduler
-        .poll()
-        .map(
-            queue ->
-                queue.stream()
-                    .filter(job -> job.isInQueue() && job.jobName().contains(nameMarker))
-                    .toList());
+    return pollQueue()
+        .map(queue -> queue.stream().filter(job -> job.jobName().contains(nameMarker)).toList());
   }
 
   private String nameOf(String token) {

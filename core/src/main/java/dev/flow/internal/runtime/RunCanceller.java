@@ -6,7 +6,12 @@ import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.CancelRequest;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.text.Durations;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
@@ -14,6 +19,7 @@ import java.util.function.BooleanSupplier;
 public final class RunCanceller {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
   private static final int POLLS_PER_REQUEST = 40;
+  private static final Duration JOB_EXIT_TIMEOUT = Duration.ofMinutes(2);
 
   private RunCanceller() {}
 
@@ -26,33 +32,57 @@ public final class RunCanceller {
           DispatcherSession.cancelStalled(folder, lease, host);
         }
       } else {
-        publishPeriodically(CancelRequest.WHOLE_RUN, folder, pollCount);
+        if (isRepeatDue(pollCount)) {
+          CancelRequest.WHOLE_RUN.publish(folder);
+        }
         pause();
       }
     }
   }
 
   /**
-   * Cancels a task or a call, and returns when it has ended. If the run is resting, this starts a
-   * dispatcher to handle the request.
+   * Cancels a task or a call, and returns when it has ended and its jobs are gone. If the run is
+   * resting, this starts a dispatcher to handle the request.
    */
   public static void cancelTaskOrCall(
       CancelRequest request, RunFolder folder, HostEnvironment host, BooleanSupplier hasEnded) {
     DispatcherLiveness liveness = new DispatcherLiveness(folder, host);
+    List<Path> published = new ArrayList<>();
     for (int pollCount = 0; !hasEnded.getAsBoolean(); pollCount++) {
-      RunState state = liveness.currentStatus().state();
-      if (state == RunState.STALLED) {
-        throw new FlowException(
-            "nothing is dispatching %s. Cancel all of it, or retry it first."
-                .formatted(folder.id()));
-      } else if (state != RunState.RUNNING) {
+      if (!isRunning(liveness, folder)) {
         return;
       }
-      publishPeriodically(request, folder, pollCount);
-      if (liveness.isRestingWithoutDispatcher()) {
-        DispatcherLauncher.launchIfAbsent(folder, host, () -> {});
+      if (isRepeatDue(pollCount)) {
+        published.add(request.publish(folder));
       }
+      wakeIfResting(liveness, folder, host);
       pause();
+    }
+    long start = System.nanoTime();
+    while (published.stream().anyMatch(Files::exists) && isRunning(liveness, folder)) {
+      if (System.nanoTime() - start > JOB_EXIT_TIMEOUT.toNanos()) {
+        throw new FlowException(
+            "%s is cancelled, but its jobs are still there after %s. The dispatcher keeps cancelling them."
+                .formatted(request.task().orElseThrow(), Durations.format(JOB_EXIT_TIMEOUT)));
+      }
+      wakeIfResting(liveness, folder, host);
+      pause();
+    }
+  }
+
+  private static boolean isRunning(DispatcherLiveness liveness, RunFolder folder) {
+    RunState state = liveness.currentStatus().state();
+    if (state == RunState.STALLED) {
+      throw new FlowException(
+          "nothing is dispatching %s. Cancel all of it, or retry it first.".formatted(folder.id()));
+    }
+    return state == RunState.RUNNING;
+  }
+
+  private static void wakeIfResting(
+      DispatcherLiveness liveness, RunFolder folder, HostEnvironment host) {
+    if (liveness.isRestingWithoutDispatcher()) {
+      DispatcherLauncher.launchIfAbsent(folder, host, () -> {});
     }
   }
 
@@ -70,9 +100,7 @@ public final class RunCanceller {
   }
 
   // The request is repeated, because a retry that is just starting discards waiting requests.
-  private static void publishPeriodically(CancelRequest request, RunFolder folder, int pollCount) {
-    if (pollCount % POLLS_PER_REQUEST == 0) {
-      request.publish(folder);
-    }
+  private static boolean isRepeatDue(int pollCount) {
+    return pollCount % POLLS_PER_REQUEST == 0;
   }
 }

@@ -32,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 
 /** The executors of one run, each started when it is first needed. */
@@ -175,6 +176,25 @@ public final class RunExecutors {
 
   boolean dependOnDispatcher() {
     return started.values().stream().anyMatch(Executor::dependsOnDispatcher);
+  }
+
+  boolean isAtJobLimit() {
+    return started.values().stream().anyMatch(Executor::isAtJobLimit);
+  }
+
+  /**
+   * See {@link Executor#watchCancellation}. It covers all tasks, since a cancel reaches children.
+   */
+  BooleanSupplier watchCancellations() {
+    List<BooleanSupplier> checks =
+        started.values().stream()
+            .flatMap(
+                executor ->
+                    context.plan().graph().tasks().stream()
+                        .map(Task::name)
+                        .map(executor::watchCancellation))
+            .toList();
+    return () -> checks.stream().allMatch(BooleanSupplier::getAsBoolean);
   }
 
   void perform(ExecutorAction action) {

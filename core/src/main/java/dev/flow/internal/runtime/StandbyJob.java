@@ -1,7 +1,12 @@
 package dev.flow.internal.runtime;
 
+import dev.flow.internal.executor.MonotonicClock;
+import dev.flow.internal.executor.cluster.JobNames;
+import dev.flow.internal.executor.scheduler.JobStatus;
+import dev.flow.internal.executor.scheduler.SubmitResult;
 import dev.flow.internal.store.folder.Lease;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -19,11 +24,17 @@ import java.util.stream.Stream;
  * 10:07:30. If the dispatcher dies at 10:04, the job may start at 10:07:30, and then takes the
  * lease.
  *
+ * <p>Work comes first. If the user may queue only a few jobs and has no room left, the standby job
+ * gives up its place, and tries again after {@code dispatch.takeover}. Each run looks only after
+ * its own, since it cannot know whether another run's dispatcher is alive.
+ *
  * <p>A job dependency is not used, because it would have to name a job that the scheduler may have
  * forgotten.
  */
 final class StandbyJob {
   private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(15);
+  // With this many work jobs for each dispatch job, one more would make little difference.
+  private static final int AMPLE_WORK_JOBS = 10;
 
   private final DispatcherJobs jobs;
   private final Lease lease;
@@ -34,7 +45,10 @@ final class StandbyJob {
   private volatile Optional<String> queuedToken = Optional.empty();
   private volatile boolean stopped;
   private volatile boolean needed = true;
-  private Optional<String> lastSubmitError = Optional.empty();
+  private volatile boolean workRefused;
+  private Optional<SubmitResult.Failure> lastFailure = Optional.empty();
+  private Instant nextSubmitAt = Instant.MIN;
+  private boolean hasGivenWay;
   private boolean staleJobsCancelled;
   private int sequence;
 
@@ -85,6 +99,15 @@ final class StandbyJob {
     wakeUps.release();
   }
 
+  /** Sets whether a limit on queued jobs is keeping this run's work out. */
+  void setWorkRefused(boolean isRefused) {
+    boolean hasBegun = isRefused && !workRefused;
+    workRefused = isRefused;
+    if (hasBegun) {
+      wakeUps.release();
+    }
+  }
+
   /**
    * Stops postponing and cancels the standby job, unless another dispatcher has already taken over.
    */
@@ -99,18 +122,7 @@ final class StandbyJob {
     Duration interval = jobs.options().takeoverDelay().dividedBy(2);
     try {
       do {
-        if (!needed) {
-          staleJobsCancelled &= queuedToken.isEmpty();
-          queuedToken = Optional.empty();
-        } else if (queuedToken.filter(jobs::postpone).isEmpty()) {
-          queuedToken = Optional.empty();
-          submitReplacement(jobs.options().takeoverDelay());
-        }
-        if ((queuedToken.isPresent() || !needed) && !staleJobsCancelled && !lease.isSuperseded()) {
-          staleJobsCancelled =
-              jobs.cancelAllBut(
-                  Stream.concat(ownJobTokens.stream(), queuedToken.stream()).toList());
-        }
+        renew();
         boolean unused =
             wakeUps.tryAcquire(
                 (isQueued() ? interval : Collections.min(List.of(interval, MAX_RETRY_DELAY)))
@@ -122,17 +134,64 @@ final class StandbyJob {
     }
   }
 
+  private void renew() {
+    boolean isWanted = needed && !MonotonicClock.INSTANCE.instant().isBefore(nextSubmitAt);
+    if (isWanted && queuedToken.filter(jobs::postpone).isEmpty()) {
+      queuedToken = Optional.empty();
+      submitReplacement(jobs.options().takeoverDelay());
+    }
+    if (isWanted && isInTheWayOfWork()) {
+      giveWay();
+      isWanted = false;
+    }
+    if (!isWanted) {
+      staleJobsCancelled &= queuedToken.isEmpty();
+      queuedToken = Optional.empty();
+    }
+    if ((queuedToken.isPresent() || !isWanted) && !staleJobsCancelled && !lease.isSuperseded()) {
+      staleJobsCancelled =
+          jobs.cancelAllBut(Stream.concat(ownJobTokens.stream(), queuedToken.stream()).toList());
+    }
+  }
+
+  private boolean isInTheWayOfWork() {
+    boolean isFull =
+        workRefused
+            || lastFailure.filter(SubmitResult.Full.class::isInstance).isPresent()
+            || (isQueued() && jobs.isAtJobLimit());
+    return isFull && jobs.pollQueue().filter(this::hasTooLittleWork).isPresent();
+  }
+
+  // A dispatcher in a job cannot do without its successor, unless no work gets through at all.
+  private boolean hasTooLittleWork(List<JobStatus> queue) {
+    long dispatchJobs = queue.stream().filter(job -> JobNames.isDispatchJob(job.jobName())).count();
+    long workJobs = queue.size() - dispatchJobs;
+    return ownJobTokens.isEmpty() ? workJobs < AMPLE_WORK_JOBS * dispatchJobs : workJobs == 0;
+  }
+
+  private void giveWay() {
+    nextSubmitAt = MonotonicClock.INSTANCE.instant().plus(jobs.options().takeoverDelay());
+    if (!hasGivenWay) {
+      hasGivenWay = true;
+      warnings.accept(
+          "your limit on queued jobs leaves no room for a job to take over from the dispatcher. If the dispatcher dies, go on with flow retry.");
+    }
+  }
+
   private void submitReplacement(Duration delay) {
     String token = DispatcherJobs.token(lease, ++sequence);
-    Optional<String> submitError = jobs.submit(token, delay).errorMessage();
+    SubmitResult result = jobs.submit(token, delay);
     staleJobsCancelled = false;
-    if (submitError.isEmpty()) {
+    if (result instanceof SubmitResult.Failure failure) {
+      if (lastFailure.filter(failure::equals).isEmpty()) {
+        warnings.accept(
+            "no job could be queued to take over from the dispatcher: " + failure.message());
+      }
+      lastFailure = Optional.of(failure);
+    } else {
       queuedToken = Optional.of(token);
-    } else if (!submitError.equals(lastSubmitError)) {
-      warnings.accept(
-          "no job could be queued to take over from the dispatcher: " + submitError.get());
+      lastFailure = Optional.empty();
     }
-    lastSubmitError = submitError;
   }
 
   private void stop() {

@@ -68,6 +68,11 @@ public final class SettingKeys {
       SettingKey.of("executor.command_timeout", Durations::parsePositive)
           .withDescription("how long a scheduler command, such as `sbatch`, may take")
           .defaultText("1m");
+  public static final SettingKey<Duration> REFUSAL_TIMEOUT =
+      SettingKey.of("executor.refusal_timeout", Durations::parse)
+          .withDescription(
+              "how long Flow keeps submitting a job that is refused with an unknown error, or by a limit on your jobs while you have none")
+          .defaultText("2m");
   public static final SettingKey<Integer> MAX_SUBMIT_JOBS =
       SettingKey.count("executor.max_submit_jobs", 1)
           .withDescription("the most jobs that you may have in the queue, over all runs")
@@ -118,6 +123,11 @@ public final class SettingKeys {
           .withDescription(
               "the job events that the scheduler sends email about: any of `begin`, `end` and `fail`")
           .defaultText("fail");
+  public static final SettingKey<List<String>> SLURM_CLUSTERS =
+      SettingKey.list("executor.slurm.clusters", name -> name)
+          .withDescription(
+              "the Slurm cluster for the jobs, as for `sbatch -M`; of several, Slurm picks the one that can start a job first")
+          .defaultDescription("`SBATCH_CLUSTERS` or `SLURM_CLUSTERS`, or else this host's cluster");
   public static final SettingKey<String> SGE_PE =
       SettingKey.text("executor.sge.parallel_environment")
           .withDescription("the Grid Engine parallel environment for jobs with several `cpus`")
@@ -264,6 +274,7 @@ public final class SettingKeys {
                   HOLD,
                   KILL_WAIT,
                   COMMAND_TIMEOUT,
+                  REFUSAL_TIMEOUT,
                   MAX_SUBMIT_JOBS,
                   SETUP,
                   JAVA,
@@ -272,6 +283,7 @@ public final class SettingKeys {
                   MEM_REQUEST,
                   MAIL,
                   MAIL_ON,
+                  SLURM_CLUSTERS,
                   SGE_PE,
                   SGE_MEM,
                   SGE_GPU,

@@ -5,6 +5,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.protocol.FileWorkQueue;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
  * allocations may run any of the queue's batches.
  */
 final class ArrayJob {
+  // How long a busy scheduler may take to accept a job whose submission seemed to fail.
+  private static final Duration CONFIRMATION_TIMEOUT = Duration.ofMinutes(10);
+
   private final ExecutorContext context;
   private final Scheduler scheduler;
   private final AllocationSpec spec;
@@ -31,6 +35,7 @@ final class ArrayJob {
   private List<JobStatus> queuedStatuses = List.of();
   private Optional<Instant> unconfirmedUntil = Optional.empty();
   private boolean missingFromPoll;
+  private boolean wasReplaced;
 
   /** Creates the job in memory, without writing or submitting anything. */
   ArrayJob(ResourceQueue.QueueContext queueContext, String token, int size) {
@@ -46,11 +51,15 @@ final class ArrayJob {
   }
 
   /**
-   * Records the scheduler's id, which is needed only to query the accounting after the job has left
-   * the queue.
+   * Records the scheduler's id, which says what cluster the job is on, and finds it in the
+   * accounting after it has left the queue.
    */
   void setJobId(String id) {
     jobId = Optional.of(id);
+  }
+
+  Optional<String> jobId() {
+    return jobId;
   }
 
   String token() {
@@ -63,10 +72,15 @@ final class ArrayJob {
 
   /**
    * Records that the submission failed in a way that leaves open whether the job was accepted. Its
-   * allocations are not counted unless the job shows up, which it may until the given time.
+   * allocations are not counted unless the job shows up, which it may for some minutes.
    */
-  void markUnconfirmed(Instant until) {
-    unconfirmedUntil = Optional.of(until);
+  void markUnconfirmed(Instant now) {
+    unconfirmedUntil = Optional.of(now.plus(CONFIRMATION_TIMEOUT));
+  }
+
+  /** Records that another job has been submitted, in case this one was not accepted. */
+  void markReplaced() {
+    wasReplaced = true;
   }
 
   boolean isUnconfirmed() {
@@ -76,6 +90,11 @@ final class ArrayJob {
   /** Whether the submission is unconfirmed, and a poll of the scheduler has not found the job. */
   boolean isProbablyNotSubmitted() {
     return isUnconfirmed() && missingFromPoll;
+  }
+
+  /** Whether a submission that seemed to fail has turned out to have queued the job. */
+  boolean wasAcceptedAfterAll() {
+    return jobId.isPresent();
   }
 
   /** The name under which the job is submitted. */
@@ -90,21 +109,21 @@ final class ArrayJob {
 
   /** Selects this job's statuses from the result of a poll. */
   List<JobStatus> statusesIn(Map<String, List<JobStatus>> byJobName) {
-
     return byJobName.entrySet().stream()
         .filter(job -> matchesName(job.getKey()))
         .flatMap(job -> job.getValue().stream())
         .toList();
   }
 
-  JobRequest request() {
-
+  JobRequest request(boolean allowsArrays) {
+    boolean isArray =
+        jobAllocations.size() > 1 || (allowsArrays && spec.kind() == AllocationSpec.Kind.ARRAY);
     Optional<JobRequest.ArraySpec> array =
         Optional.of(
                 new JobRequest.ArraySpec(
                     jobAllocations.size(),
                     spec.width().filter(width -> width < jobAllocations.size())))
-            .filter(any -> spec.kind() == AllocationSpec.Kind.ARRAY || jobAllocations.size() > 1);
+            .filter(any -> isArray);
     return new JobRequest(
         jobName(),
         spec.settingsSection(),
@@ -120,15 +139,17 @@ final class ArrayJob {
    * Updates the allocations from this job's polled statuses, and returns whether anything changed.
    */
   boolean update(List<JobStatus> statuses, Instant now) {
-    if (unconfirmedUntil.isPresent()
-        && statuses.isEmpty()
-        && jobAllocations.stream().noneMatch(JobAllocation::hasClaimed)) {
+    if (isMissing(statuses)) {
       missingFromPoll = true;
-      if (now.isBefore(unconfirmedUntil.get())) {
+      if (now.isBefore(unconfirmedUntil.orElseThrow())) {
         return false;
       }
       jobAllocations.forEach(JobAllocation::abandon);
     } else {
+      if (isProbablyNotSubmitted() && spec.width().isPresent() && wasReplaced) {
+        // Together with the job that was submitted in its place, it would exceed the width.
+        jobAllocations.forEach(JobAllocation::abandon);
+      }
       unconfirmedUntil = Optional.empty();
     }
     queuedStatuses = statuses.stream().filter(JobStatus::isInQueue).toList();
@@ -141,6 +162,15 @@ final class ArrayJob {
           jobAllocations.get(position).update(statusAt.apply(position), accounting.of(position));
     }
     return changed;
+  }
+
+  /**
+   * Whether the job is unconfirmed, and neither these statuses nor a worker show that it exists.
+   */
+  boolean isMissing(List<JobStatus> statuses) {
+    return isUnconfirmed()
+        && statuses.isEmpty()
+        && jobAllocations.stream().noneMatch(JobAllocation::hasClaimed);
   }
 
   /**
@@ -180,7 +210,7 @@ final class ArrayJob {
               .position()
               .map(position -> List.of(jobAllocations.get(position)))
               .orElseGet(() -> jobAllocations.stream().filter(JobAllocation::mayRunCalls).toList());
-      if (!jobStatus.isAlive()) {
+      if (!jobStatus.isAlive() || isRequeued(jobStatus)) {
         toCancel.add(jobStatus);
       } else if (!covered.isEmpty()
           && covered.stream().allMatch(jobAllocation -> jobAllocation.mustBeCancelled(jobStatus))) {
@@ -189,6 +219,12 @@ final class ArrayJob {
       }
     }
     return toCancel;
+  }
+
+  private boolean isRequeued(JobStatus jobStatus) {
+    return jobStatus.isPending()
+        && (jobStatus.position().isPresent() || jobAllocations.size() == 1)
+        && jobAllocations.get(jobStatus.position().orElse(0)).hasEnded();
   }
 
   Optional<String> delayReason() {

@@ -23,7 +23,7 @@ final class AttemptBatcher {
   private final Deque<Attempt> waiting = new ArrayDeque<>();
   private final Deque<Attempt> needingFullTime = new ArrayDeque<>();
   private final Optional<Integer> fixedSize;
-  private final int maxOutstandingBatches;
+  private final Optional<Integer> maxOutstandingBatches;
   private final BatchSizer batchSizer;
 
   /**
@@ -36,9 +36,8 @@ final class AttemptBatcher {
 
   AttemptBatcher(TaskOptions options, AllocationSpec spec) {
     this.fixedSize = options.batch().filter(size -> !spec.isPool());
-    // Outside a pool, the limit on allocations enforces "parallel", even with no dispatcher.
-    this.maxOutstandingBatches =
-        options.parallel().filter(limit -> spec.isPool()).orElse(Integer.MAX_VALUE);
+    // For a task without a pool, the limit on allocations enforces "parallel".
+    this.maxOutstandingBatches = options.parallel().filter(limit -> options.pool().isPresent());
     this.batchSizer = new BatchSizer(TARGET_BATCH_DURATION, options.batch().orElse(MAX_BATCH_SIZE));
   }
 
@@ -47,7 +46,7 @@ final class AttemptBatcher {
   }
 
   /** The maximum number of the task's batches that may be offered or claimed at once. */
-  int maxOutstandingBatches() {
+  Optional<Integer> maxOutstandingBatches() {
     return maxOutstandingBatches;
   }
 

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -79,6 +80,11 @@ final class AttemptBatches {
     return offered.size();
   }
 
+  /** Counts a task's batches that are offered or claimed. */
+  long outstandingCount(String task) {
+    return all().filter(batch -> batch.task().equals(task)).count();
+  }
+
   /** Estimates how many batches are still to be offered. */
   int unofferedCount() {
     return batchers.values().stream().mapToInt(AttemptBatcher::estimatedBatchCount).sum();
@@ -96,25 +102,26 @@ final class AttemptBatches {
    * Fills the work queue, but only once it is half empty, so that the resulting array jobs are
    * large.
    */
-  void offerBatches() {
+  void offerBatches(ToLongFunction<String> outstandingBatches) {
     boolean offering = offered.size() <= MAX_OFFERED_BATCHES / 2;
     while (offering) {
       offering = false;
-      for (Map.Entry<String, AttemptBatcher> batcher : batchers.entrySet()) {
-        offering |=
-            offered.size() < MAX_OFFERED_BATCHES && offerOne(batcher.getKey(), batcher.getValue());
+      for (Map.Entry<String, AttemptBatcher> entry : batchers.entrySet()) {
+        AttemptBatcher batcher = entry.getValue();
+        if (offered.size() < MAX_OFFERED_BATCHES
+            && batcher.estimatedBatchCount() > 0
+            && batcher
+                .maxOutstandingBatches()
+                .map(limit -> outstandingBatches.applyAsLong(entry.getKey()) < limit)
+                .orElse(true)) {
+          offer(batcher.nextBatch());
+          offering = true;
+        }
       }
     }
   }
 
-  private boolean offerOne(String task, AttemptBatcher batcher) {
-    if (batcher.estimatedBatchCount() == 0
-        || (batcher.maxOutstandingBatches() <= offered.size() + claimed.size()
-            && batcher.maxOutstandingBatches()
-                <= all().filter(batch -> batch.task().equals(task)).count())) {
-      return false;
-    }
-    AttemptBatcher.BatchContents contents = batcher.nextBatch();
+  private void offer(AttemptBatcher.BatchContents contents) {
     String name = FileWorkQueue.batchName(context.epoch(), ++sequence, contents.firstOnly());
     workQueue.offer(name, contents.attempts());
     offered.put(
@@ -123,7 +130,6 @@ final class AttemptBatches {
             name,
             contents.attempts(),
             attempt -> new TrackedAttempt(attempt, false, context::report)));
-    return true;
   }
 
   /** Marks a batch as claimed and returns it; empty if the batch is already closed. */

@@ -24,6 +24,8 @@ import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 
 /**
  * Runs attempts on a batch scheduler. All the work happens on the executor's own thread, so a
@@ -53,11 +55,16 @@ public final class ClusterExecutor implements Executor {
   private final ClusterJobs clusterJobs;
   private final BlockingQueue<Runnable> requests = new LinkedBlockingQueue<>();
   private final Thread thread = new Thread(this::runLoop, "flow-cluster");
+  private final List<CancellationWatch> cancellationWatches = new ArrayList<>();
+  private volatile boolean atJobLimit;
+  private volatile boolean aboutToGiveUp;
   private boolean threadFailed;
   private boolean abandoned;
   private Optional<Instant> closingDeadline = Optional.empty();
   private Instant lastActivity;
   private Instant lastPoll = Instant.MIN;
+
+  private record CancellationWatch(String task, AtomicBoolean isDone) {}
 
   /** Creates an executor that does nothing until {@link #step} is called. */
   ClusterExecutor(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
@@ -103,7 +110,7 @@ public final class ClusterExecutor implements Executor {
                 .submitCommand(
                     resourceQueue
                         .newArrayJob(token, Math.min(maxArraySize, wanted - from))
-                        .request())
+                        .request(maxArraySize > 1))
                 .toShell());
       }
     }
@@ -123,6 +130,24 @@ public final class ClusterExecutor implements Executor {
   @Override
   public void withdraw(Set<AttemptId> attempts) {
     requests.add(() -> clusterJobs.withdraw(attempts::contains));
+  }
+
+  @Override
+  public BooleanSupplier watchCancellation(String task) {
+    CancellationWatch watch = new CancellationWatch(task, new AtomicBoolean());
+    requests.add(() -> cancellationWatches.add(watch));
+    return watch.isDone()::get;
+  }
+
+  @Override
+  public boolean isAtJobLimit() {
+    return atJobLimit;
+  }
+
+  // The next dispatcher would start counting the time of the refusals again.
+  @Override
+  public boolean dependsOnDispatcher() {
+    return aboutToGiveUp;
   }
 
   @Override
@@ -208,6 +233,11 @@ public final class ClusterExecutor implements Executor {
       hadActivity = true;
     }
     clusterJobs.reportDelays();
+    atJobLimit = clusterJobs.isAtJobLimit();
+    aboutToGiveUp = clusterJobs.isAboutToGiveUp();
+    cancellationWatches.forEach(
+        watch -> watch.isDone().set(!clusterJobs.isCancelling(watch.task())));
+    cancellationWatches.removeIf(watch -> watch.isDone().get());
     if (hadActivity) {
       lastActivity = clock.instant();
     }

@@ -36,6 +36,7 @@ final class ClusterJobs {
   private final Map<String, String> reportedDelays = new HashMap<>();
   private boolean awaitingFirstPoll;
   private boolean cancellationPending;
+  private boolean lastPollFailed;
 
   ClusterJobs(ExecutorContext context, Scheduler scheduler, InstantSource clock) {
     this.context = context;
@@ -84,6 +85,24 @@ final class ClusterJobs {
     return resourceQueues.list().isEmpty();
   }
 
+  /** Whether a limit of the scheduler on queued jobs is keeping work out. */
+  boolean isAtJobLimit() {
+    return retryStates().anyMatch(retryState -> retryState.jobLimit().isPresent());
+  }
+
+  boolean isAboutToGiveUp() {
+    return retryStates().anyMatch(SubmitRetryState::isAboutToGiveUp);
+  }
+
+  private Stream<SubmitRetryState> retryStates() {
+    return resourceQueues.list().stream().map(ResourceQueue::retryState);
+  }
+
+  /** Whether jobs are left that cancelled attempts of the task had, or were to have. */
+  boolean isCancelling(String task) {
+    return resourceQueues.list().stream().anyMatch(queue -> queue.isCancelling(task));
+  }
+
   /** The names of the jobs that should be cancelled, and are not yet known to be gone. */
   List<String> remainingJobNames() {
     return arrayJobs()
@@ -114,8 +133,12 @@ final class ClusterJobs {
   boolean poll(Instant now) {
     cancellationPending = false;
     // If the scheduler does not answer, the jobs' states are unknown. The jobs are not dead.
+    boolean isDue = arrayJobs().findAny().isPresent() || quota.isReached() || isAtJobLimit();
     Optional<List<JobStatus>> polled =
-        arrayJobs().findAny().isEmpty() && !quota.isReached() ? Optional.empty() : scheduler.poll();
+        isDue
+            ? scheduler.poll(arrayJobs().flatMap(job -> job.jobId().stream()).toList())
+            : Optional.empty();
+    lastPollFailed = isDue && polled.isEmpty();
     if (polled.isEmpty()) {
       return false;
     }
@@ -126,7 +149,7 @@ final class ClusterJobs {
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
       changed |= update(resourceQueue, statusesByJobName, now);
     }
-    submitter.clearBackoffIfConfirmed();
+    submitter.recordPoll(polled.get(), now);
     if (awaitingFirstPoll) {
       awaitingFirstPoll = false;
       deferredAttempts.forEach(resourceQueues::add);
@@ -147,7 +170,7 @@ final class ClusterJobs {
     // Read after the poll, so that all the claims of a dead allocation are known.
     boolean changed = resourceQueue.readFiles();
     for (ArrayJob arrayJob : List.copyOf(resourceQueue.arrayJobs())) {
-      if (awaitingFirstPoll) {
+      if (awaitingFirstPoll && !arrayJob.isMissing(arrayJob.statusesIn(statusesByJobName))) {
         arrayJob.abandonDeadAllocations(
             arrayJob.statusesIn(statusesByJobName), context.start().isTakeover());
       }
@@ -188,9 +211,14 @@ final class ClusterJobs {
   }
 
   private Optional<String> delayReasonOf(ResourceQueue resourceQueue) {
-    return submitter
-        .submitErrorOf(resourceQueue)
+    return resourceQueue
+        .retryState()
+        .errorMessage()
         .map("submitting again after: "::concat)
+        .or(
+            () ->
+                Optional.of(scheduler.dialect().displayName() + " does not answer")
+                    .filter(any -> lastPollFailed))
         .or(
             () ->
                 resourceQueue.arrayJobs().stream()

@@ -1,5 +1,6 @@
 package dev.flow.internal.executor.cluster;
 
+import dev.flow.Cause;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.cluster.AllocationState.Abandoned;
 import dev.flow.internal.executor.cluster.AllocationState.Active;
@@ -28,6 +29,7 @@ final class JobAllocation {
   private static final Duration EXIT_MARGIN = Duration.ofSeconds(3);
 
   private final String allocation;
+  private final String label;
   private final boolean isPool;
   private final FileWorkQueue workQueue;
   private final Duration killWait;
@@ -36,10 +38,12 @@ final class JobAllocation {
   private final ResultFileFollower resultFollower;
   private final Supplier<ExitDiagnosis> newDiagnosis;
   private AllocationState state = new Active();
+  private boolean hadClaimedBeforePoll;
 
   JobAllocation(ResourceQueue.QueueContext queueContext, String allocation) {
     ExecutorContext context = queueContext.context();
     this.allocation = allocation;
+    this.label = queueContext.spec().label();
     this.isPool = queueContext.spec().isPool();
     this.workQueue = queueContext.workQueue();
     this.killWait = context.config().killWait();
@@ -122,6 +126,12 @@ final class JobAllocation {
     return !hasEnded() && resultFollower.hasOpenAttempt(attempt);
   }
 
+  /** Whether the job is still there, and has or was meant for cancelled attempts of the task. */
+  boolean isCancelling(String task) {
+    return !hasEnded()
+        && (resultFollower.holdsCancelledAttempts(task) || (label.equals(task) && isUnwanted()));
+  }
+
   boolean holdsBatches() {
     return resultFollower.holdsBatches();
   }
@@ -176,7 +186,14 @@ final class JobAllocation {
       return false;
     }
     boolean changed = readResults();
-    if (polledStatus.filter(JobStatus::isAlive).isPresent()) {
+    boolean isRequeued = hadClaimedBeforePoll && polledStatus.filter(JobStatus::isHeld).isPresent();
+    hadClaimedBeforePoll = hasClaimed();
+    if (isRequeued) {
+      // The worker is gone, and the job would wait for ever to start again.
+      resultFollower.onWorkerDied(
+          AttemptOutcome.Failed.of(Cause.LOST, "the scheduler stopped its job and put it on hold"));
+      end();
+    } else if (polledStatus.filter(JobStatus::isAlive).isPresent()) {
       state = effectiveState();
       checkDeadlines();
     } else if (isUnwanted() || (isExiting() && !resultFollower.hasUnreportedFailure())) {

@@ -44,6 +44,11 @@ public final class JobNames {
     return "." + DISPATCH_LABEL + "." + run.id().suffix() + "-";
   }
 
+  /** Whether a job of this name is a dispatch job of any run. */
+  public static boolean isDispatchJob(String name) {
+    return name.contains("." + DISPATCH_LABEL + ".");
+  }
+
   /** Whether a job of this name is the one that {@link #of} named. */
   static boolean matches(String name, String label, RunFolder run, String token) {
     return name.endsWith(

@@ -1,39 +1,29 @@
 package dev.flow.internal.executor.cluster;
 
 import dev.flow.Cause;
+import dev.flow.internal.executor.scheduler.JobRequest;
+import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
 import dev.flow.internal.executor.scheduler.SubmitResult;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.settings.Backoff;
 import dev.flow.internal.text.DebugLog;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 
 /**
- * Submits array jobs for the resource queues within the scheduler's limits, and backs off when a
- * submission fails.
+ * Submits array jobs for the resource queues within the scheduler's limits, and acts on the
+ * scheduler's answers.
  */
 final class JobSubmitter {
-  private static final Backoff RESUBMIT_BACKOFF = Backoff.parse("2s..2m");
-
-  // How long a busy scheduler may take to accept a job whose submission seemed to fail.
-  private static final Duration CONFIRMATION_TIMEOUT = Duration.ofMinutes(10);
 
   private final int epoch;
   private final Scheduler scheduler;
   private final ResourceQueues resourceQueues;
   private final SubmitQuota quota;
-  private @Nullable FailedSubmission lastFailure;
-  private int consecutiveFailures;
+  // The user's jobs as of the last poll, and those that have been accepted since.
+  private long expectedJobCount;
   private int sequence;
-
-  /** A submission that failed. No job is submitted before {@code retryAt}. */
-  private record FailedSubmission(
-      ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant retryAt) {}
 
   JobSubmitter(int epoch, Scheduler scheduler, ResourceQueues resourceQueues, SubmitQuota quota) {
     this.epoch = epoch;
@@ -48,50 +38,38 @@ final class JobSubmitter {
    */
   boolean submitNext(Instant now) {
     for (ResourceQueue resourceQueue : resourceQueues.list()) {
-      int wanted = resourceQueue.offerBatches();
-      int size =
-          wanted > 0 && maySubmit(now)
-              ? quota.allowedArraySize(Math.min(wanted, remainingWidth(resourceQueue.spec())))
-              : 0;
-      if (size > 0) {
-        submit(
-            resourceQueue,
-            resourceQueue.newArrayJob(ClusterJobs.token(scheduler, epoch, ++sequence), size),
-            now);
-        // The job's first workers may already have made another job unnecessary.
-        resourceQueue.readFiles();
-        return true;
+      SubmitRetryState retryState = resourceQueue.retryState();
+      int wanted = resourceQueue.offerBatches(resourceQueues::outstandingBatchesOf);
+      if (wanted <= 0) {
+        retryState.clearFailures();
+      } else if (retryState.maySubmit(now)) {
+        int size =
+            quota.allowedArraySize(
+                Math.min(
+                    Math.min(wanted, retryState.nextArraySize()),
+                    remainingWidth(resourceQueue.spec())));
+        if (size > 0) {
+          submit(resourceQueue, size, now);
+          // The job's first workers may already have made another job unnecessary.
+          resourceQueue.readFiles();
+          return true;
+        }
       }
     }
     return false;
   }
 
-  /** Ends the backoff if a poll has shown that the unconfirmed job was accepted after all. */
-  void clearBackoffIfConfirmed() {
-    if (lastFailure != null
-        && lastFailure.resourceQueue().arrayJobs().contains(lastFailure.arrayJob())
-        && !lastFailure.arrayJob().isUnconfirmed()) {
-      lastFailure = null;
-      consecutiveFailures = 0;
-    }
-  }
-
-  /** The error of a resource queue's last submission, if that error is delaying the queue. */
-  Optional<String> submitErrorOf(ResourceQueue resourceQueue) {
-    return Optional.ofNullable(lastFailure)
-        .filter(last -> last.resourceQueue().equals(resourceQueue))
-        .map(FailedSubmission::message);
-  }
-
-  /**
-   * Whether the backoff is over. After an unconfirmed submission a poll must look for the job
-   * first, or the job might be submitted twice.
-   */
-  private boolean maySubmit(Instant now) {
-    return lastFailure == null
-        || (!now.isBefore(lastFailure.retryAt())
-            && (!lastFailure.arrayJob().isUnconfirmed()
-                || lastFailure.arrayJob().isProbablyNotSubmitted()));
+  /** Takes note of all the user's jobs, after the array jobs have been updated from them. */
+  void recordPoll(List<JobStatus> statuses, Instant now) {
+    List<JobStatus> queued = statuses.stream().filter(JobStatus::isInQueue).toList();
+    // A running dispatcher stays for as long as its work is refused.
+    boolean userHasJobs =
+        queued.stream().anyMatch(job -> job.isPending() || !JobNames.isDispatchJob(job.jobName()));
+    boolean hasQueueShrunk = queued.size() < expectedJobCount;
+    expectedJobCount = queued.size();
+    resourceQueues
+        .list()
+        .forEach(queue -> queue.retryState().recordPoll(userHasJobs, hasQueueShrunk, now));
   }
 
   /**
@@ -111,45 +89,67 @@ final class JobSubmitter {
         .orElse(Integer.MAX_VALUE);
   }
 
-  private void submit(ResourceQueue resourceQueue, ArrayJob arrayJob, Instant now) {
+  private void submit(ResourceQueue resourceQueue, int size, Instant now) {
+    SubmitRetryState retryState = resourceQueue.retryState();
+    ArrayJob arrayJob =
+        resourceQueue.newArrayJob(ClusterJobs.token(scheduler, epoch, ++sequence), size);
+    JobRequest request = arrayJob.request(quota.allowsArrays() && retryState.allowsArrays());
     resourceQueue.recordSubmission(arrayJob);
-    lastFailure = null;
-    SubmitResult result = scheduler.submit(arrayJob.request());
+    SubmitResult result = scheduler.submit(request);
     DebugLog.log(
         "job %s with %d allocation(s): %s",
-        arrayJob.token(), arrayJob.jobAllocations().size(), result.getClass().getSimpleName());
-    quota.recordResult(result, arrayJob.jobAllocations().size());
-    if (result instanceof SubmitResult.Rejected rejected) {
-      resourceQueue.remove(arrayJob);
-      resourceQueue
-          .batches()
-          .failUnclaimed(AttemptOutcome.Failed.of(Cause.REJECTED, rejected.message()));
-    } else if (result instanceof SubmitResult.Full full) {
-      resourceQueue.remove(arrayJob);
-      if (arrayJob.jobAllocations().size() == 1) {
-        backOff(resourceQueue, arrayJob, full.message(), now);
-      }
-    } else if (result instanceof SubmitResult.Unsure unconfirmed) {
-      arrayJob.markUnconfirmed(now.plus(CONFIRMATION_TIMEOUT));
-      backOff(resourceQueue, arrayJob, unconfirmed.message(), now);
+        arrayJob.token(), size, result.getClass().getSimpleName());
+    if (result instanceof SubmitResult.Accepted accepted) {
+      recordAccepted(resourceQueue, arrayJob, accepted.jobId());
     } else if (result instanceof SubmitResult.Partial partial) {
-      resourceQueue.recordAccepted(arrayJob, partial.jobId());
+      recordAccepted(resourceQueue, arrayJob, partial.jobId());
       partial.refused().forEach(position -> arrayJob.jobAllocations().get(position).abandon());
-    } else if (result instanceof SubmitResult.Accepted accepted) {
-      consecutiveFailures = 0;
-      resourceQueue.recordAccepted(arrayJob, accepted.jobId());
+      retryState.recordNoRoomFor(size);
+    } else if (result instanceof SubmitResult.Unsure unsure) {
+      watchForJob(arrayJob, now);
+      retryState.backOff(arrayJob, unsure, now);
+    } else if (result instanceof SubmitResult.Unrecognized unrecognized) {
+      watchForJob(arrayJob, now);
+      if (!retryState.backOff(arrayJob, unrecognized, now)) {
+        reject(resourceQueue, unrecognized.finalMessage());
+      }
+    } else if (result instanceof SubmitResult.Failure refusal) {
+      resourceQueue.remove(arrayJob);
+      if (refusal instanceof SubmitResult.Full full) {
+        handleJobLimit(resourceQueue, arrayJob, full, now);
+      } else if (refusal instanceof SubmitResult.ArrayTooLarge && request.array().isPresent()) {
+        retryState.recordTooLarge(size);
+      } else {
+        reject(resourceQueue, refusal.message());
+      }
     }
   }
 
-  private void backOff(
-      ResourceQueue resourceQueue, ArrayJob arrayJob, String message, Instant now) {
-    lastFailure =
-        new FailedSubmission(
-            resourceQueue,
-            arrayJob,
-            message,
-            now.plus(
-                RESUBMIT_BACKOFF.delayBeforeRetry(
-                    ++consecutiveFailures, ThreadLocalRandom.current())));
+  private void recordAccepted(ResourceQueue resourceQueue, ArrayJob arrayJob, String jobId) {
+    resourceQueue.recordAccepted(arrayJob, jobId);
+    resourceQueue.retryState().recordSuccess();
+    quota.countSubmitted(arrayJob.jobAllocations().size());
+    expectedJobCount += arrayJob.jobAllocations().size();
+  }
+
+  private void watchForJob(ArrayJob arrayJob, Instant now) {
+    arrayJob.markUnconfirmed(now);
+    quota.countSubmitted(arrayJob.jobAllocations().size());
+  }
+
+  private void handleJobLimit(
+      ResourceQueue resourceQueue, ArrayJob arrayJob, SubmitResult.Full full, Instant now) {
+    SubmitRetryState retryState = resourceQueue.retryState();
+    int size = arrayJob.jobAllocations().size();
+    retryState.recordNoRoomFor(size);
+    if (size == 1
+        && (!retryState.backOff(arrayJob, full, now)
+            || (retryState.isAtLimitWithoutJobs() && scheduler.isLimitZero(full)))) {
+      reject(resourceQueue, full.finalMessage());
+    }
+  }
+
+  private static void reject(ResourceQueue resourceQueue, String message) {
+    resourceQueue.batches().failUnclaimed(AttemptOutcome.Failed.of(Cause.REJECTED, message));
   }
 }

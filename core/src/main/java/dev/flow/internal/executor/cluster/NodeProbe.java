@@ -17,6 +17,7 @@ import dev.flow.internal.settings.TimeLimit;
 import dev.flow.internal.store.FileOperations;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -42,6 +43,7 @@ public final class NodeProbe {
   private final Resources resources;
   private final Path folder;
   private final String name;
+  private final List<String> jobIds = new ArrayList<>();
 
   /** The result of a probe. */
   public sealed interface ProbeResult {}
@@ -132,11 +134,12 @@ public final class NodeProbe {
   private ProbeResult awaitResult(String jobId, Duration timeout) {
     long start = System.nanoTime();
     long lastAlive = start;
+    jobIds.add(jobId);
     Optional<String> delay = Optional.empty();
     while (System.nanoTime() - start < timeout.toNanos()) {
       Optional<List<JobStatus>> statuses =
           scheduler
-              .poll()
+              .poll(jobIds)
               .map(queue -> queue.stream().filter(line -> line.jobName().equals(name)).toList());
       String log = FileOperations.tail(Path.of(logPrefix() + "0.log"), LOG_TAIL_BYTES);
       Map<String, String> values = parseValues(log);
@@ -196,7 +199,7 @@ public final class NodeProbe {
   /** Cancels the probe's jobs that are still in the queue, and returns whether there were any. */
   private boolean cancelJobs() {
     List<JobStatus> left =
-        scheduler.poll().orElse(List.of()).stream()
+        scheduler.poll(jobIds).orElse(List.of()).stream()
             .filter(line -> line.isInQueue() && line.jobName().startsWith(name))
             .toList();
     scheduler.cancel(left);

@@ -6,6 +6,7 @@ import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.protocol.FileWorkQueue;
 import dev.flow.internal.protocol.Reply;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.FileOperations;
 import java.nio.file.Path;
 import java.time.InstantSource;
@@ -14,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
 /**
@@ -45,6 +47,7 @@ final class ResourceQueue {
   private final AllocationSpec spec;
   private final FileWorkQueue workQueue;
   private final AttemptBatches batches;
+  private final SubmitRetryState retryState;
   // Whether the queue is older than the present plan. Its workers may then run old code, so it gets
   // no new attempts or jobs.
   private final boolean outdated;
@@ -73,6 +76,8 @@ final class ResourceQueue {
     this.workQueue = new FileWorkQueue(folder);
     this.batches = new AttemptBatches(context, spec, workQueue, requeuer);
     this.queueContext = new QueueContext(context, scheduler, spec, workQueue, batches, clock);
+    this.retryState =
+        new SubmitRetryState(context.plan().settings().get(SettingKeys.REFUSAL_TIMEOUT));
     this.outdated = JobNames.epochOf(FileOperations.name(folder)) < context.start().planEpoch();
   }
 
@@ -111,7 +116,10 @@ final class ResourceQueue {
           resourceQueue.newArrayJob(tokenAndSize[0], Integer.parseInt(tokenAndSize[1]));
       Optional.of(FileOperations.tail(job, MAX_JOB_ID_BYTES))
           .filter(id -> !id.isEmpty())
-          .ifPresent(arrayJob::setJobId);
+          .ifPresentOrElse(
+              arrayJob::setJobId,
+              // The submit command of the earlier dispatcher may still be under way.
+              () -> arrayJob.markUnconfirmed(clock.instant()));
       resourceQueue.track(arrayJob);
     }
     return Optional.of(resourceQueue);
@@ -129,12 +137,20 @@ final class ResourceQueue {
     return batches;
   }
 
+  SubmitRetryState retryState() {
+    return retryState;
+  }
+
   List<ArrayJob> arrayJobs() {
     return arrayJobs;
   }
 
-  /** Offers the waiting attempts in batches, and returns how many more allocations are needed. */
-  int offerBatches() {
+  /**
+   * Offers the waiting attempts in batches, and returns how many more allocations are needed.
+   *
+   * @param outstandingBatches counts a task's offered and claimed batches, in all queues
+   */
+  int offerBatches(ToLongFunction<String> outstandingBatches) {
     if (outdated) {
       return 0;
     }
@@ -144,7 +160,7 @@ final class ResourceQueue {
       FileOperations.createFolders(workQueue.folder().resolve(JOBS_FOLDER));
       AllocationSpec.FILE.writeAtomically(workQueue.folder().resolve(SPEC_FILE), spec);
     }
-    batches.offerBatches();
+    batches.offerBatches(outstandingBatches);
     return batches.offeredCount() - freeAllocations().size();
   }
 
@@ -161,6 +177,7 @@ final class ResourceQueue {
   }
 
   void recordAccepted(ArrayJob arrayJob, String jobId) {
+    arrayJobs.stream().filter(ArrayJob::isUnconfirmed).forEach(ArrayJob::markReplaced);
     arrayJob.setJobId(jobId);
     FileOperations.writeAtomically(fileOf(arrayJob), out -> out.write(jobId.getBytes(UTF_8)));
   }
@@ -225,6 +242,10 @@ final class ResourceQueue {
   /** Counts the allocations that are running calls, or may still start to. */
   int activeAllocationCount() {
     return (int) confirmedJobAllocations().filter(JobAllocation::mayRunCalls).count();
+  }
+
+  boolean isCancelling(String task) {
+    return confirmedJobAllocations().anyMatch(allocation -> allocation.isCancelling(task));
   }
 
   boolean isFinished() {

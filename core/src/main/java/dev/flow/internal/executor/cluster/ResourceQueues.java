@@ -102,6 +102,10 @@ final class ResourceQueues {
         .sum();
   }
 
+  long outstandingBatchesOf(String task) {
+    return all.stream().mapToLong(queue -> queue.batches().outstandingCount(task)).sum();
+  }
+
   void removeFinished() {
     for (ResourceQueue resourceQueue : list()) {
       if (resourceQueue.isFinished()) {

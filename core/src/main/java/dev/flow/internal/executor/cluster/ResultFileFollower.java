@@ -82,6 +82,11 @@ final class ResultFileFollower {
     return heldBatches.stream().anyMatch(AttemptBatch::hasCancelledAttempts);
   }
 
+  boolean holdsCancelledAttempts(String task) {
+    return heldBatches.stream()
+        .anyMatch(batch -> batch.task().equals(task) && batch.hasCancelledAttempts());
+  }
+
   boolean hasOpenAttempt(AttemptId attempt) {
     return openAttempt().filter(attempt::equals).isPresent();
   }

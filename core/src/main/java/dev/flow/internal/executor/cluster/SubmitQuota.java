@@ -3,7 +3,6 @@ package dev.flow.internal.executor.cluster;
 import dev.flow.internal.executor.ExecutorContext;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
-import dev.flow.internal.executor.scheduler.SubmitResult;
 import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
@@ -11,8 +10,8 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Decides how many more array indices may be submitted at once, from the scheduler's limits, its
- * recent refusals and {@code max_submit_jobs}.
+ * Decides how many more array indices may be submitted at once, from the scheduler's limits and
+ * {@code max_submit_jobs}.
  */
 final class SubmitQuota {
   // Reserved for a dispatch job, its standby job, and a second standby that is replacing the first.
@@ -24,7 +23,7 @@ final class SubmitQuota {
   private final Optional<Integer> limit;
   private final String dispatchJobMarker;
   private int maxArraySize;
-  private int adaptiveArraySize = Integer.MAX_VALUE;
+
   private Optional<Integer> queuedJobs = Optional.empty();
   private boolean reached;
 
@@ -62,10 +61,7 @@ final class SubmitQuota {
 
   /** Returns how many of the wanted indices to submit now. */
   int allowedArraySize(int wanted) {
-    if (maxArraySize == 0) {
-      maxArraySize = scheduler.limits().maxArraySize();
-    }
-    int size = Math.min(wanted, Math.min(maxArraySize, adaptiveArraySize));
+    int size = Math.min(wanted, maxArraySize());
     if (limit.isEmpty() || size <= 0) {
       return size;
     }
@@ -80,13 +76,19 @@ final class SubmitQuota {
     return Math.min(size, room);
   }
 
-  /** Records the result of submitting an array of this size. */
-  void recordResult(SubmitResult result, int size) {
-    if (result instanceof SubmitResult.Full || result instanceof SubmitResult.Partial) {
-      adaptiveArraySize = Math.max(1, size / 2);
-    } else if (!(result instanceof SubmitResult.Rejected)) {
-      queuedJobs = queuedJobs.map(before -> before + size);
-      adaptiveArraySize = (int) Math.min(Integer.MAX_VALUE, 2L * adaptiveArraySize);
+  /** Counts jobs that have been submitted since the last poll. */
+  void countSubmitted(int size) {
+    queuedJobs = queuedJobs.map(before -> before + size);
+  }
+
+  boolean allowsArrays() {
+    return maxArraySize() > 1;
+  }
+
+  private int maxArraySize() {
+    if (maxArraySize == 0) {
+      maxArraySize = scheduler.limits().maxArraySize();
     }
+    return maxArraySize;
   }
 }

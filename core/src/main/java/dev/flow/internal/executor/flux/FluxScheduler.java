@@ -7,6 +7,7 @@ import dev.flow.internal.executor.scheduler.JobIdRanges;
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.RefusalKind;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SchedulerCommand;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
@@ -43,6 +44,7 @@ public final class FluxScheduler extends Scheduler {
           ExecutorKind.FLUX,
           "Flux",
           List.of("flux"),
+          "FLUX_JOB_ID",
           Pattern.compile("FLUX_(JOB_\\w+|TASK_\\w+|PMI_\\w+|KVS_NAMESPACE)|PMI_\\w+"),
           new FlagSyntax(
               true,
@@ -74,11 +76,10 @@ public final class FluxScheduler extends Scheduler {
                   "watch",
                   "dry-run",
                   "cwd")),
-          SubmitOutputParser.of(
-              "^(f[1-9A-HJ-NP-Za-km-z]+)\\s*$",
-              "max active jobs",
-              SubmitOutputParser.MATCH_NOTHING,
-              "unable to connect|connection (refused|reset)|timed? ?out|submission is disabled|try again"),
+          SubmitOutputParser.of("^(f[1-9A-HJ-NP-Za-km-z]+)\\s*$", SubmitOutputParser.MATCH_NOTHING)
+              .withRule(RefusalKind.USER_JOB_LIMIT, "max active jobs")
+              .withRule(RefusalKind.OUTAGE, "submission (to \\S+ )?is disabled|broker is offline")
+              .withRule(RefusalKind.FINAL, "unsatisfiable"),
           EnumSet.of(SchedulerDialect.Feature.WARNING));
 
   public FluxScheduler(Settings settings, Map<String, String> environment) {

@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
 /**
@@ -40,6 +41,7 @@ public final class LocalExecutor implements Executor {
   private final Map<String, LocalAttemptQueue> queues = new HashMap<>();
   // The queues that are not empty, in the order in which they take turns.
   private final Set<LocalAttemptQueue> roundRobin = new LinkedHashSet<>();
+  private final OrphanedWorkers orphanedWorkers;
   private final BlockedWorkers blockedWorkers;
   private final LocalWorkers workers;
   private final Thread deadlineThread = new Thread(this::checkDeadlines, "flow-deadlines");
@@ -47,6 +49,7 @@ public final class LocalExecutor implements Executor {
   public LocalExecutor(ExecutorContext context, LocalCapacity capacity) {
     this.context = context;
     this.capacity = capacity;
+    this.orphanedWorkers = OrphanedWorkers.find(context);
     this.blockedWorkers = new BlockedWorkers(capacity.maxBlockedWorkers());
     this.workers = new LocalWorkers(context, capacity, blockedWorkers, new WorkerListener());
     deadlineThread.setDaemon(true);
@@ -57,6 +60,10 @@ public final class LocalExecutor implements Executor {
   }
 
   private void checkDeadlines() {
+    orphanedWorkers.awaitExit();
+    synchronized (this) {
+      assignWork();
+    }
     while (!Thread.currentThread().isInterrupted()) {
       LockSupport.parkNanos(DEADLINE_CHECK_INTERVAL.toNanos());
       snapshotOfWorkers().forEach(LocalWorker::checkDeadlines);
@@ -101,6 +108,15 @@ public final class LocalExecutor implements Executor {
     if (!withdrawals.isEmpty()) {
       workers.busyWith(queue).forEach(worker -> worker.sendReplies(withdrawals));
     }
+  }
+
+  @Override
+  public BooleanSupplier watchCancellation(String task) {
+    return () -> !hasStoppingWorker(task);
+  }
+
+  private synchronized boolean hasStoppingWorker(String task) {
+    return workers.busyWith(queueOf(task)).anyMatch(LocalWorker::isStopped);
   }
 
   @Override
@@ -158,7 +174,7 @@ public final class LocalExecutor implements Executor {
    * blocked call is suspended to make room.
    */
   private void assignWork() {
-    boolean served = true;
+    boolean served = orphanedWorkers.areGone();
     while (served) {
       served = serveNextQueue(workers::useIdleWorker) || serveNextQueue(workers::startWorker);
     }

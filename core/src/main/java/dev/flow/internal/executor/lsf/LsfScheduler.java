@@ -6,6 +6,7 @@ import dev.flow.internal.executor.scheduler.JobIdRanges;
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.RefusalKind;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
 import dev.flow.internal.executor.scheduler.SubmitOutputParser;
@@ -35,6 +36,7 @@ public final class LsfScheduler extends Scheduler {
           ExecutorKind.LSF,
           "LSF",
           List.of("bsub", "bjobs", "bkill"),
+          "LSB_JOBID",
           Pattern.compile(
               "LSB_(JOB(ID|INDEX\\w*|NAME|FILENAME)|BATCH_JID|(MCPU_)?HOSTS|DJOB_\\w+|QUEUE|AFFINITY_HOSTFILE)|LS_(JOBPID|SUBCWD|EXECCWD)|BSUB_(QUIET2?|STDERR|BLOCK)"),
           new FlagSyntax(
@@ -43,11 +45,14 @@ public final class LsfScheduler extends Scheduler {
               Set.of("R"),
               Set.of(),
               Set.of("J", "r", "rn", "Q", "K", "I", "Ip", "Is", "o")),
-          SubmitOutputParser.of(
-              "^Job <(\\d+)> is submitted",
-              "pending job threshold",
-              "threshold reached.*retrying",
-              "LSF is down|not responding|still trying|please wait|failed in an LSF library call|timed? ?out|try again"),
+          SubmitOutputParser.of("^Job <(\\d+)> is submitted", "threshold reached.*retrying")
+              .withRule(RefusalKind.SHARED_JOB_LIMIT, "pending job threshold")
+              .withRule(RefusalKind.ARRAY_SIZE, "array index too large")
+              .withRule(
+                  RefusalKind.OUTAGE,
+                  "LSF is down|not responding|still trying|please wait|failed in an LSF library call",
+                  "queue has been closed")
+              .withRule(RefusalKind.FINAL, "job not submitted"),
           EnumSet.of(
               SchedulerDialect.Feature.THROTTLE,
               SchedulerDialect.Feature.WARNING,

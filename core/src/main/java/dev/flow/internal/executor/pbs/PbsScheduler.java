@@ -1,5 +1,7 @@
 package dev.flow.internal.executor.pbs;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.flow.internal.executor.scheduler.CommandOutput;
 import dev.flow.internal.executor.scheduler.FlagSyntax;
 import dev.flow.internal.executor.scheduler.JobFlags;
@@ -8,6 +10,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.PosixQsub;
 import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.RefusalKind;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
 import dev.flow.internal.executor.scheduler.SubmitOutputParser;
@@ -41,6 +44,7 @@ public final class PbsScheduler extends Scheduler {
           ExecutorKind.PBS,
           "PBS",
           List.of("qsub", "qselect", "qstat", "qdel"),
+          "PBS_JOBID",
           Pattern.compile(
               "PBS_(O_\\w+|ARRAY_\\w+|JOB\\w+|NODE\\w+|TASKNUM|MOMPORT|QUEUE|ENVIRONMENT)|NCPUS"),
           new FlagSyntax(
@@ -49,11 +53,18 @@ public final class PbsScheduler extends Scheduler {
               Set.of("l", "W"),
               Set.of(),
               Set.of("N", "J", "S", "r", "z", "I", "o", "j", "C")),
-          SubmitOutputParser.of(
-              "^(\\d+(\\[])?\\.\\S+)\\s*$",
-              "would exceed|maximum number of jobs",
-              SubmitOutputParser.MATCH_NOTHING,
-              "cannot connect|connection (refused|reset)|end of file|timed? ?out|communication|try again"),
+          SubmitOutputParser.of("^(\\d+(\\[])?\\.\\S+)\\s*$", SubmitOutputParser.MATCH_NOTHING)
+              .withRule(
+                  RefusalKind.USER_JOB_LIMIT, "(would exceed|maximum number of jobs).*\\buser\\b")
+              .withRule(RefusalKind.SHARED_JOB_LIMIT, "would exceed|maximum number of jobs")
+              .withRule(RefusalKind.ARRAY_SIZE, "Array job exceeds server or queue size limit")
+              .withRule(
+                  RefusalKind.OUTAGE,
+                  "Queue is not enabled|Server shutting down|end of file|communication",
+                  "No free connections|connection table full|Failed to save job|(Invalid|Expired) credential")
+              .withRule(
+                  RefusalKind.FINAL,
+                  "Unauthorized Request|Bad [UG]ID|rejected|No default queue|cannot (be used|submit)"),
           EnumSet.of(SchedulerDialect.Feature.MAIL));
 
   public PbsScheduler(Settings settings, Map<String, String> environment) {
@@ -138,26 +149,36 @@ public final class PbsScheduler extends Scheduler {
                 "Flow writes the select statement. Use cpus, mem and gpus, and put any other NAME=VALUE in requires.");
   }
 
-  // Only qselect filters by user, and only "qstat -f" shows names in full.
+  /**
+   * Only qselect filters by user, and only "qstat -f" shows names in full. But that prints a job's
+   * whole environment, so the states of an array's indices come from the short listing.
+   */
   @Override
   public Optional<List<JobStatus>> poll() {
     CommandOutput selected = run("qselect", "-u", System.getProperty("user.name"));
     if (!selected.succeeded()) {
       return Optional.empty();
     }
-    List<CommandOutput> details =
-        runWithIds("qstat", List.of("-f", "-t"), PbsStatusParser.ids(selected.stdout()));
-    return details.stream().allMatch(PbsStatusParser::isComplete)
-        ? Optional.of(
-            details.stream()
-                .flatMap(output -> PbsStatusParser.parse(output.stdout()).stream())
-                .toList())
+    List<String> ids = PbsStatusParser.ids(selected.stdout());
+    List<String> arrays = ids.stream().filter(id -> id.contains("[]")).toList();
+    return qstat("-f", ids)
+        .flatMap(
+            jobs -> qstat("-t", arrays).map(indices -> PbsStatusParser.parseQueue(jobs, indices)));
+  }
+
+  private Optional<String> qstat(String flag, List<String> ids) {
+    List<CommandOutput> outputs = runWithIds("qstat", List.of(flag), ids);
+    return outputs.stream().allMatch(PbsStatusParser::isComplete)
+        ? Optional.of(outputs.stream().map(CommandOutput::stdout).collect(joining("\n")))
         : Optional.empty();
   }
 
+  // A server without a job history still knows how the indices of an unfinished array have ended.
   @Override
   public List<JobStatus> history(String jobId) {
-    return PbsStatusParser.parse(run("qstat", "-x", "-f", "-t", jobId).stdout()).stream()
+    CommandOutput history = run("qstat", "-x", "-f", "-t", jobId);
+    CommandOutput output = history.succeeded() ? history : run("qstat", "-f", "-t", jobId);
+    return PbsStatusParser.parse(output.stdout()).stream()
         .filter(jobStatus -> !jobStatus.isInQueue())
         .toList();
   }

@@ -3,10 +3,12 @@ package dev.flow.internal.executor.pbs;
 import dev.flow.internal.executor.scheduler.CommandOutput;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.TerminationReason;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -17,6 +19,9 @@ final class PbsStatusParser {
   private static final Pattern ID = Pattern.compile("(\\d+)(\\[(\\d{1,9})?])?(\\.\\S+)");
   private static final Pattern ATTRIBUTE =
       Pattern.compile("^ +([\\w.]+) = (.*)$", Pattern.MULTILINE);
+  // A line of the short listing, which cuts ids and names short: ID NAME USER TIME STATE QUEUE
+  private static final Pattern INDEX_LINE =
+      Pattern.compile("(\\d+)\\[(\\d{1,9})]\\S*\\s.*\\s([A-Z])\\s+\\S+");
   private static final Pattern JOB_GONE_ERROR =
       Pattern.compile("qstat: (Unknown Job Id .*|.* Job has finished.*)");
   private static final int SIGNAL_OFFSET = 256;
@@ -31,7 +36,9 @@ final class PbsStatusParser {
   // On a server that keeps no job history, these log messages are the only evidence.
   private static final List<Map.Entry<Pattern, TerminationReason>> REASONS_BY_LOG_MESSAGE =
       List.of(
-          Map.entry(Pattern.compile("PBS: job killed: v?mem "), TerminationReason.OUT_OF_MEMORY),
+          Map.entry(
+              Pattern.compile("PBS: job killed: v?mem |Cgroup mem(sw)? limit exceeded"),
+              TerminationReason.OUT_OF_MEMORY),
           Map.entry(
               Pattern.compile("PBS: job killed: (walltime|cput) "), TerminationReason.TIMEOUT),
           Map.entry(Pattern.compile("PBS: job killed: ncpus "), TerminationReason.TOO_MANY_CPUS));
@@ -41,6 +48,15 @@ final class PbsStatusParser {
   private record Entry(String jobId, Optional<Integer> position, Map<String, String> attributes) {
     boolean isWholeArray() {
       return position.isEmpty() && jobId.contains("[]");
+    }
+
+    String number() {
+      return jobId.split("\\D", 2)[0];
+    }
+
+    Entry index(int index, String state) {
+      return new Entry(
+          jobId, Optional.of(index), Map.of("Job_Name", get("Job_Name"), "job_state", state));
     }
 
     String get(String attribute) {
@@ -67,26 +83,56 @@ final class PbsStatusParser {
             && errors.stream().allMatch(JOB_GONE_ERROR.asMatchPredicate()));
   }
 
+  /** Parses the output of {@code qstat -f}. */
   static List<JobStatus> parse(String output) {
+    return statusesOf(entriesIn(output));
+  }
+
+  /**
+   * Parses the jobs of {@code qstat -f} together with the indices of {@code qstat -t}. An index
+   * that has ended is left out, since that listing does not say how. An array without any line
+   * there is reported as a whole, so that a listing which Flow cannot read never makes its indices
+   * look dead.
+   */
+  static List<JobStatus> parseQueue(String jobs, String indices) {
+    Map<String, List<MatchResult>> linesByArray =
+        CommandOutput.matchingLines(INDEX_LINE, indices)
+            .collect(Collectors.groupingBy(line -> line.group(1)));
+    List<JobStatus> statuses = new ArrayList<>();
+    for (Entry job : entriesIn(jobs)) {
+      List<MatchResult> lines = linesByArray.get(job.number());
+      if (lines == null) {
+        statuses.add(statusOf(job, job));
+      } else {
+        lines.stream()
+            .map(line -> statusOf(job.index(Integer.parseInt(line.group(2)), line.group(3)), job))
+            .filter(JobStatus::isInQueue)
+            .forEach(statuses::add);
+      }
+    }
+    return statuses;
+  }
+
+  private static List<Entry> entriesIn(String output) {
     // A long value goes on in the next line, after a tab.
-    List<Entry> entries =
-        Stream.of(output.replace("\n\t", "").split("(?m)^Job Id: ", -1))
-            .skip(1)
-            .flatMap(text -> parseEntry(text).stream())
-            .toList();
+    return Stream.of(output.replace("\n\t", "").split("(?m)^Job Id: ", -1))
+        .skip(1)
+        .flatMap(text -> parseEntry(text).stream())
+        .toList();
+  }
+
+  private static JobStatus statusOf(Entry job, Entry array) {
+    return new JobStatus(job.get("Job_Name"), job.jobId(), job.position(), phase(job, array));
+  }
+
+  private static List<JobStatus> statusesOf(List<Entry> entries) {
     Map<String, Entry> arrays =
         entries.stream()
             .filter(Entry::isWholeArray)
             .collect(Collectors.toMap(Entry::jobId, array -> array, (first, again) -> first));
     return entries.stream()
         .filter(job -> !job.isWholeArray())
-        .map(
-            job ->
-                new JobStatus(
-                    job.get("Job_Name"),
-                    job.jobId(),
-                    job.position(),
-                    phase(job, arrays.getOrDefault(job.jobId(), job))))
+        .map(job -> statusOf(job, arrays.getOrDefault(job.jobId(), job)))
         .toList();
   }
 

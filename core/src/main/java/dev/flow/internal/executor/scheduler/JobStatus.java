@@ -16,14 +16,20 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
   /**
    * The job has not started.
    *
-   * @param delayReason the reason; empty if the job is just waiting its turn
+   * @param reason empty if the job is just waiting its turn
+   * @param needsIntervention whether the job will wait until somebody steps in
    */
-  public record Pending(Optional<String> delayReason) implements Phase {
-    public static final Pending WITHOUT_REASON = new Pending(Optional.empty());
+  public record Pending(Optional<String> reason, boolean needsIntervention) implements Phase {
+    public static final Pending WITHOUT_REASON = new Pending(Optional.empty(), false);
 
     public static Pending because(String reason, boolean needsIntervention) {
-      return new Pending(
-          Optional.of(needsIntervention ? reason + ", which will not clear by itself" : reason));
+      return new Pending(Optional.of(reason), needsIntervention);
+    }
+
+    public Optional<String> delayReason() {
+      return needsIntervention
+          ? reason.map("%s, which will not clear by itself"::formatted)
+          : reason;
     }
   }
 
@@ -45,6 +51,11 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
 
   public boolean isPending() {
     return phase instanceof Pending;
+  }
+
+  /** Whether the job is pending, and will stay so until somebody steps in. */
+  public boolean isHeld() {
+    return phase instanceof Pending pending && pending.needsIntervention();
   }
 
   public boolean isAlive() {

@@ -14,6 +14,7 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,6 +34,7 @@ public abstract class Scheduler {
   private final SchedulerDialect dialect;
   private final Settings settings;
   private final SchedulerCommandRunner commandRunner;
+  private final boolean insideJob;
 
   protected Scheduler(
       SchedulerDialect dialect, Settings settings, Map<String, String> environment) {
@@ -40,6 +42,7 @@ public abstract class Scheduler {
     clean.keySet().removeIf(dialect.variablesToRemove().asMatchPredicate());
     this.dialect = dialect;
     this.settings = settings;
+    this.insideJob = environment.containsKey(dialect.jobIdVariable());
     this.commandRunner =
         new SchedulerCommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
   }
@@ -66,6 +69,14 @@ public abstract class Scheduler {
   public abstract Optional<List<JobStatus>> poll();
 
   /**
+   * Like {@link #poll()}, but also looks wherever these jobs were sent, if the scheduler has
+   * several clusters.
+   */
+  public Optional<List<JobStatus>> poll(Collection<String> jobIds) {
+    return poll();
+  }
+
+  /**
    * Queries the accounting for a job's indices that have left the queue. Returns nothing if there
    * is no accounting, or if it lags behind.
    */
@@ -80,8 +91,18 @@ public abstract class Scheduler {
    * Tries to postpone the named pending job until {@code delay} from now, and returns whether that
    * worked.
    */
-  public boolean postpone(String jobName, Duration delay) {
+  public boolean postpone(String jobName, String jobId, Duration delay) {
     return false;
+  }
+
+  /** Whether the limit on queued jobs that this refusal names is known to be zero. */
+  public boolean isLimitZero(SubmitResult.Full refusal) {
+    return false;
+  }
+
+  /** The flag with which the submit command only checks a job; empty if there is none. */
+  protected Optional<String> testOnlyFlag() {
+    return Optional.empty();
   }
 
   /** Finds in a job's log the scheduler's message about why it ended the job. */
@@ -113,7 +134,10 @@ public abstract class Scheduler {
   }
 
   public final SchedulerCommand submitCommand(JobRequest job) {
-    JobFlags flags = new JobFlags(dialect.flags());
+    return submitCommand(job, new JobFlags(dialect.flags()));
+  }
+
+  private SchedulerCommand submitCommand(JobRequest job, JobFlags flags) {
     flags.setAll(settings.get(SettingKeys.SUBMIT_OPTIONS));
     translate(job, flags);
     Map<String, String> options = new LinkedHashMap<>();
@@ -128,11 +152,29 @@ public abstract class Scheduler {
   }
 
   public final SubmitResult submit(JobRequest job) {
+    return submit(job, submitCommand(job));
+  }
+
+  /**
+   * Whether a limit on queued jobs would keep this job out now. It submits nothing, and is false if
+   * the scheduler cannot be asked.
+   */
+  public final boolean isAtJobLimit(JobRequest job) {
+    return testOnlyFlag()
+        .map(flag -> submit(job, submitCommand(job, new JobFlags(dialect.flags()).set(flag))))
+        .filter(SubmitResult.Full.class::isInstance)
+        .isPresent();
+  }
+
+  private SubmitResult submit(JobRequest job, SchedulerCommand command) {
     SubmitOutputParser outputParser = dialect.outputParser();
-    CommandOutput output =
-        commandRunner.run(submitCommand(job), outputParser.retryNotice().asPredicate());
+    String program = dialect.programs().get(0);
+    CommandOutput output = commandRunner.run(command, outputParser.retryNotice().asPredicate());
     return outputParser.parse(
-        dialect.programs().get(0), output, job, refusedPositionsIn(output), settings);
+        program,
+        output,
+        refusedPositionsIn(output),
+        new RefusalAdvice(program, job.settingsSection(), settings, insideJob));
   }
 
   /** Explains why jobs cannot be submitted from this machine; empty if they can. */
@@ -147,7 +189,8 @@ public abstract class Scheduler {
                     ? "%s is not a program on %s. Check executor.bin and executor.commands."
                         .formatted(program, ProcessId.hostName())
                     : "%s is not on PATH. Submit from a %s login node, set executor.bin, or use --executor local."
-                        .formatted(program, dialect.displayName()));
+                        .formatted(program, dialect.displayName()))
+        .map(reason -> insideJob ? reason + " " + RefusalAdvice.NODES_CANNOT_SUBMIT : reason);
   }
 
   /**

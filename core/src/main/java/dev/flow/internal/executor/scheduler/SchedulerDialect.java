@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
  *
  * @param displayName the scheduler's name in messages
  * @param programs the programs that Flow requires; the first submits jobs
+ * @param jobIdVariable the environment variable that is set inside a job
  * @param variablesToRemove matches the environment variables to hide from the programs: those that
  *     describe the job that Flow itself may be running in, and those that change the programs'
  *     output
@@ -18,6 +19,7 @@ public record SchedulerDialect(
     ExecutorKind kind,
     String displayName,
     List<String> programs,
+    String jobIdVariable,
     Pattern variablesToRemove,
     FlagSyntax flags,
     SubmitOutputParser outputParser,

@@ -1,8 +1,7 @@
 package dev.flow.internal.executor.scheduler;
 
 import dev.flow.internal.protocol.AttemptFailures;
-import dev.flow.internal.settings.Settings;
-import java.util.Map;
+import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -12,34 +11,63 @@ import java.util.stream.Stream;
  * Turns the output of a scheduler's submit command into a {@link SubmitResult}.
  *
  * @param jobId matches a line of standard output, with the job id as the first group
- * @param queueFull matches a message that a limit on queued jobs is reached
- * @param retryNotice matches a message that the command has hit such a limit and will sleep and
- *     retry; Flow kills the command and does the retrying itself
- * @param transientError matches an error that may go away by itself
+ * @param retryNotice matches a message that the command has found the queue full, and will sleep
+ *     and retry; Flow kills the command and does the retrying itself
+ * @param rules the scheduler's own error messages; the first rule that matches decides
  */
-public record SubmitOutputParser(
-    Pattern jobId, Pattern queueFull, Pattern retryNotice, Pattern transientError) {
+public record SubmitOutputParser(Pattern jobId, Pattern retryNotice, List<Rule> rules) {
   /** A pattern that matches nothing, for a message that a scheduler never prints. */
   public static final String MATCH_NOTHING = "(?!)";
 
-  private static final Pattern SECTION_KEY = Pattern.compile("%s\\.(\\w+)");
+  // For text that is not the scheduler's own, such as that of a site's plug-in. "Try again" is left
+  // out, since sites also say that about a job which has to be changed first.
+  private static final List<Rule> GENERAL_RULES =
+      List.of(
+          new Rule(
+              RefusalKind.OUTAGE,
+              "timed out|connection (refused|reset)|(cannot|unable to) connect|no route to host",
+              "network is unreachable|temporarily unavailable"),
+          new Rule(RefusalKind.UNKNOWN, "maintenance|temporar"),
+          new Rule(
+              RefusalKind.FINAL,
+              "invalid|illegal|unrecognized|unknown (?!error)|denied|exceed|violat",
+              "not (an? )?(allowed|permitted|valid|supported)|\\bmust\\b|\\brequire[sd]\\b"));
 
-  public static SubmitOutputParser of(
-      String jobId, String queueFull, String retryNotice, String transientError) {
-    int ignoreCase = Pattern.CASE_INSENSITIVE;
+  /** Says what kind of refusal a message is, if the pattern is found in it. */
+  public record Rule(RefusalKind kind, Pattern pattern) {
+    Rule(RefusalKind kind, String... alternatives) {
+      this(kind, Pattern.compile(String.join("|", alternatives), Pattern.CASE_INSENSITIVE));
+    }
+  }
+
+  public static SubmitOutputParser of(String jobId, String retryNotice) {
     return new SubmitOutputParser(
         Pattern.compile(jobId, Pattern.MULTILINE),
-        Pattern.compile(queueFull, ignoreCase),
-        Pattern.compile(retryNotice, ignoreCase),
-        Pattern.compile(transientError, ignoreCase));
+        Pattern.compile(retryNotice, Pattern.CASE_INSENSITIVE),
+        List.of());
+  }
+
+  /** Adds a rule after the others. The alternatives are regular expressions that ignore case. */
+  public SubmitOutputParser withRule(RefusalKind kind, String... alternatives) {
+    return new SubmitOutputParser(
+        jobId,
+        retryNotice,
+        Stream.concat(rules.stream(), Stream.of(new Rule(kind, alternatives))).toList());
+  }
+
+  public RefusalKind kindOf(String message) {
+    if (retryNotice.matcher(message).find()) {
+      return RefusalKind.SHARED_JOB_LIMIT;
+    }
+    return Stream.concat(rules.stream(), GENERAL_RULES.stream())
+        .filter(rule -> rule.pattern().matcher(message).find())
+        .map(Rule::kind)
+        .findFirst()
+        .orElse(RefusalKind.UNKNOWN);
   }
 
   SubmitResult parse(
-      String program,
-      CommandOutput output,
-      JobRequest job,
-      Set<Integer> refusedPositions,
-      Settings settings) {
+      String program, CommandOutput output, Set<Integer> refusedPositions, RefusalAdvice advice) {
     Matcher id = jobId.matcher(output.stdout());
     String message =
         output.asOneLine().replace(program + ": error: ", "").replace("; Exiting.", "");
@@ -51,58 +79,21 @@ public record SubmitOutputParser(
       return output.succeeded() || wouldRetry
           ? new SubmitResult.Accepted(id.group(1))
           : new SubmitResult.Unsure(message);
-    } else if (wouldRetry || queueFull.matcher(message).find()) {
-      return new SubmitResult.Full(message);
+    } else if (!wouldRetry && output.status().filter(AttemptFailures::isKill).isPresent()) {
+      return new SubmitResult.Unsure(program + " was killed");
     }
-    boolean refused =
-        output
-            .status()
-            .filter(status -> status != 0 && !AttemptFailures.isKill(status))
-            .isPresent();
-    return refused && !message.isEmpty() && !transientError.matcher(message).find()
-        ? new SubmitResult.Rejected(
-            "%s refused the job: %s. Check %s."
-                .formatted(
-                    program,
-                    message.replaceFirst("\\.$", ""),
-                    withDefaults(settingsToCheck(message), job.settingsSection(), settings)))
-        : new SubmitResult.Unsure(message);
-  }
-
-  /**
-   * Fills in the job's settings section, and also names the {@code defaults} key if the value may
-   * have come from there.
-   */
-  private static String withDefaults(String settingsToCheck, String section, Settings settings) {
-    return SECTION_KEY
-        .matcher(settingsToCheck)
-        .replaceAll(
-            key ->
-                settings.texts().containsKey("defaults." + key.group(1))
-                        && !settings.texts().containsKey(section + "." + key.group(1))
-                    ? "$0 or defaults.$1"
-                    : "$0")
-        .replace("%s", section);
-  }
-
-  private static String settingsToCheck(String message) {
-    return Stream.of(
-            Map.entry("mem|h_rss", "the settings %s.mem and executor.mem_request"),
-            Map.entry("parallel environment", "the setting executor.sge.parallel_environment"),
-            Map.entry("cpu|cores|processors", "the setting %s.cpus"),
-            Map.entry("gres|gpu", "the setting %s.gpus"),
-            Map.entry("time|wall|runlimit|duration", "the setting %s.time"),
-            Map.entry("account(?!ing)|project|bank", "the setting %s.account"),
-            Map.entry("invalid qos", "the setting %s.qos"),
-            Map.entry(
-                "feature|constraint|unknown resource", "the settings %s.requires and %s.options"),
-            Map.entry("option", "the settings %s.options and executor.submit_options"),
-            Map.entry("partition|queue\\b", "the setting %s.queue"))
-        .filter(
-            hint ->
-                Pattern.compile(hint.getKey(), Pattern.CASE_INSENSITIVE).matcher(message).find())
-        .map(Map.Entry::getValue)
-        .findFirst()
-        .orElse("the cpus, mem, time, gpus, queue and requires in %s");
+    String words = message.isEmpty() ? "it gave no job id and no reason" : message;
+    return switch (kindOf(message)) {
+      case USER_JOB_LIMIT -> new SubmitResult.Full(words, false, advice.ofJobLimit(words));
+      case SHARED_JOB_LIMIT -> new SubmitResult.Full(words, true, advice.ofJobLimit(words));
+      case ARRAY_SIZE -> new SubmitResult.ArrayTooLarge(advice.ofRejection(words));
+      case OUTAGE -> new SubmitResult.Unsure(advice.ofOutage(words));
+      case FINAL ->
+          // After exit status 0, the words may be a banner's, and the job may be in the queue.
+          output.succeeded()
+              ? new SubmitResult.Unrecognized(words, advice.ofUnknownError(words))
+              : new SubmitResult.Rejected(advice.ofRejection(words));
+      case UNKNOWN -> new SubmitResult.Unrecognized(words, advice.ofUnknownError(words));
+    };
   }
 }

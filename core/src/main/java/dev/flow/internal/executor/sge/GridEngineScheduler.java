@@ -8,6 +8,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.PosixQsub;
 import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.RefusalKind;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
 import dev.flow.internal.executor.scheduler.SubmitOutputParser;
@@ -33,6 +34,7 @@ public final class GridEngineScheduler extends Scheduler {
           ExecutorKind.SGE,
           "Grid Engine",
           List.of("qsub", "qstat", "qdel"),
+          "JOB_ID",
           Pattern.compile(
               "SGE_(TASK_\\w+|STD\\w+_PATH|JOB_SPOOL_DIR|BINDING)|JOB_(ID|NAME|SCRIPT)|NSLOTS|PE|PE_HOSTFILE"),
           new FlagSyntax(
@@ -42,11 +44,14 @@ public final class GridEngineScheduler extends Scheduler {
               Set.of("pe", "binding"),
               Set.of(
                   "N", "t", "tc", "terse", "S", "r", "sync", "b", "verify", "o", "j", "wd", "C")),
-          SubmitOutputParser.of(
-              "^(\\d+)(\\.\\S+)?\\s*$",
-              "only \\d+ jobs are allowed",
-              SubmitOutputParser.MATCH_NOTHING,
-              "commlib|unable to (contact|send message to) qmaster|failed receiving gdi|timed? ?out|try again"),
+          SubmitOutputParser.of("^(\\d+)(\\.\\S+)?\\s*$", SubmitOutputParser.MATCH_NOTHING)
+              .withRule(RefusalKind.USER_JOB_LIMIT, "only \\d+ jobs are allowed per user")
+              .withRule(RefusalKind.SHARED_JOB_LIMIT, "only \\d+ jobs are allowed")
+              .withRule(RefusalKind.ARRAY_SIZE, "job with more than \\d+ tasks")
+              .withRule(
+                  RefusalKind.OUTAGE,
+                  "commlib|unable to (contact|send message to) qmaster|failed receiving gdi")
+              .withRule(RefusalKind.FINAL, "rejected|no suitable queues"),
           EnumSet.of(SchedulerDialect.Feature.THROTTLE, SchedulerDialect.Feature.MAIL));
 
   public GridEngineScheduler(Settings settings, Map<String, String> environment) {

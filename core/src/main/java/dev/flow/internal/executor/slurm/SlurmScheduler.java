@@ -1,5 +1,6 @@
 package dev.flow.internal.executor.slurm;
 
+import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.executor.scheduler.CommandOutput;
@@ -10,8 +11,9 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.QueueLimits;
 import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.executor.scheduler.SchedulerCommand;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
-import dev.flow.internal.executor.scheduler.SubmitOutputParser;
+import dev.flow.internal.executor.scheduler.SubmitResult;
 import dev.flow.internal.executor.scheduler.TerminationReason;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.ExecutorKind;
@@ -20,15 +22,19 @@ import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
+import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.worker.gang.GangLeader;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.EnumSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Builds and runs Slurm's commands. It uses the accounting database if there is one, but does not
@@ -39,17 +45,16 @@ public final class SlurmScheduler extends Scheduler {
   // Extra memory for the worker that leads a gang, which shares a node with the first ranks.
   private static final Memory GANG_LEADER_MEMORY = Memory.parse("128M");
   private static final List<String> MEMORY_FLAGS = List.of("mem", "mem-per-cpu", "mem-per-gpu");
-  // Slurm's message for every policy limit says "job submit limit", and also names the real limit.
-  private static final String SUBMIT_LIMIT =
-      "^(?!.*(QOS|Assoc)(?!\\w*Submit)[a-z]\\w+).*(MaxSubmit|job submit limit)";
+  private static final String SBATCH_CLUSTERS = "SBATCH_CLUSTERS";
 
   private static final SchedulerDialect DIALECT =
       new SchedulerDialect(
           ExecutorKind.SLURM,
           "Slurm",
           List.of("sbatch", "squeue", "scancel"),
+          "SLURM_JOB_ID",
           Pattern.compile(
-              "(SLURM_(?!CONF|JWT|CLUSTERS)|SQUEUE_|SCANCEL_|SACCT_|SBATCH_(WAIT|ARRAY_INX|ERROR)$).*"),
+              "(SLURM_(?!CONF|JWT)|SQUEUE_|SCANCEL_|SACCT_|SBATCH_(WAIT|ARRAY_INX|ERROR)$).*"),
           new FlagSyntax(
               true,
               Map.of(
@@ -85,28 +90,69 @@ public final class SlurmScheduler extends Scheduler {
                   "wait",
                   "W",
                   "wrap",
-                  "test-only",
-                  "clusters",
-                  "M")),
-          SubmitOutputParser.of(
-              "^(\\d+)(;\\S+)?\\s*$",
-              SUBMIT_LIMIT,
-              "(queue full|temporarily unable to accept job), sleeping and retrying",
-              "timed out|unable to contact|connection refused|communication|zero bytes|temporarily|try again|backup in standby|unexpected message"),
+                  "test-only")),
+          SlurmSubmitErrors.PARSER,
           EnumSet.allOf(SchedulerDialect.Feature.class));
+
+  // The clusters that new jobs may go to; empty for this host's own.
+  private final List<String> requestedClusters;
 
   public SlurmScheduler(Settings settings, Map<String, String> environment) {
     super(DIALECT, settings, environment);
+    this.requestedClusters =
+        settings
+            .find(SettingKeys.SLURM_CLUSTERS)
+            .orElseGet(
+                () ->
+                    Stream.of(SBATCH_CLUSTERS, "SLURM_CLUSTERS")
+                        .map(variable -> environment.getOrDefault(variable, ""))
+                        .filter(names -> !names.isBlank())
+                        .limit(1)
+                        .flatMap(Pattern.compile(",")::splitAsStream)
+                        .toList());
   }
 
   // Slurm limits the highest index, not the count, so every array starts at zero.
   @Override
   public QueueLimits limits() {
-    String config = run("scontrol", "show", "config").stdout();
+    String config = runOn(likelyClusters().get(0), "scontrol", "show", "config").stdout();
+    boolean hasArrays = !Pattern.compile("(?m)^MaxArraySize\\s*=\\s*0\\b").matcher(config).find();
     return new QueueLimits(
-        QueueLimits.parseLimit("(?:^MaxArraySize\\s*=\\s*|max_array_tasks=)(\\d{1,9})", config)
-            .orElse(config.contains("MaxArraySize") ? 1 : DEFAULT_MAX_ARRAY_SIZE),
+        hasArrays
+            ? QueueLimits.parseLimit(
+                    "(?:^MaxArraySize\\s*=\\s*|max_array_tasks=)(\\d{1,9})", config)
+                .orElse(DEFAULT_MAX_ARRAY_SIZE)
+            : 1,
         QueueLimits.parseLimit("^MaxJobCount\\s*=\\s*(\\d{1,9})", config));
+  }
+
+  @Override
+  public boolean isLimitZero(SubmitResult.Full refusal) {
+    return SlurmSubmitErrors.limitFieldOf(refusal.message())
+        .filter(field -> SlurmSubmitErrors.isZero(field, listAccountingLimits()))
+        .isPresent();
+  }
+
+  private String listAccountingLimits() {
+    String user = "users=" + System.getProperty("user.name");
+    return runOn(likelyClusters().get(0), "scontrol", "show", "assoc_mgr", user, "flags=assoc,qos")
+        .stdout();
+  }
+
+  @Override
+  protected Optional<String> testOnlyFlag() {
+    return Optional.of("test-only");
+  }
+
+  // The job inherits the variable, so that a dispatcher in it submits to the same clusters.
+  @Override
+  protected SchedulerCommand submitCommand(String program, List<String> flags, String script) {
+    return new SchedulerCommand(
+        Stream.concat(Stream.of(program), flags.stream()).toList(),
+        script,
+        requestedClusters.isEmpty()
+            ? Map.of()
+            : Map.of(SBATCH_CLUSTERS, String.join(",", requestedClusters)));
   }
 
   @Override
@@ -196,6 +242,12 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 
   @Override
   protected Optional<String> unsupportedReason(Resources resources) {
+    if (Stream.of(resources.placement().options(), settings().get(SettingKeys.SUBMIT_OPTIONS))
+        .anyMatch(flags -> flags.containsKey("clusters") || flags.containsKey("M"))) {
+      return Optional.of(
+          "Name the cluster with %s, not with a flag."
+              .formatted(SettingKeys.SLURM_CLUSTERS.name()));
+    }
     return hasMemoryFlag(resources)
             && mebibytesToRequest(resources.mem(), 1, MemoryRequestStyle.TOTAL).isPresent()
         ? Optional.of(
@@ -221,42 +273,108 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 
   @Override
   public Optional<List<JobStatus>> poll() {
-    return Optional.of(run("squeue", SlurmStatusParser.SQUEUE_ARGUMENTS))
-        .filter(CommandOutput::succeeded)
-        .map(output -> SlurmStatusParser.parse(output.stdout()));
+    return poll(List.of());
+  }
+
+  /**
+   * Lists the clusters that have the jobs, all of which must answer. A job whose id was lost may be
+   * on any cluster that new jobs go to, so one of those must answer too.
+   */
+  @Override
+  public Optional<List<JobStatus>> poll(Collection<String> jobIds) {
+    List<Optional<String>> required =
+        jobIds.stream().map(id -> SlurmJobId.parse(id).cluster()).distinct().toList();
+    Map<Optional<String>, List<JobStatus>> answers = new LinkedHashMap<>();
+    Stream.concat(required.stream(), likelyClusters().stream())
+        .distinct()
+        .forEach(cluster -> listJobs(cluster).ifPresent(jobs -> answers.put(cluster, jobs)));
+    return answers.keySet().containsAll(required)
+            && likelyClusters().stream().anyMatch(answers::containsKey)
+        ? Optional.of(answers.values().stream().flatMap(List::stream).distinct().toList())
+        : Optional.empty();
+  }
+
+  private Optional<List<JobStatus>> listJobs(Optional<String> cluster) {
+    CommandOutput output = run("squeue", withCluster(cluster, SlurmStatusParser.SQUEUE_ARGUMENTS));
+    if (output.succeeded()) {
+      return Optional.of(onCluster(cluster, SlurmStatusParser.parse(output.stdout())));
+    }
+    // Without accounting, Slurm knows no cluster by name, and has no cluster but this host's.
+    return cluster.isPresent() && lacksAccounting() ? listJobs(Optional.empty()) : Optional.empty();
+  }
+
+  private boolean lacksAccounting() {
+    CommandOutput config = run("scontrol", "show", "config");
+    return config.succeeded() && !config.stdout().contains("accounting_storage/slurmdbd");
   }
 
   @Override
   public List<JobStatus> history(String jobId) {
-    return SlurmStatusParser.parseHistory(
-        run(
-                "sacct",
-                "--noheader",
-                "--parsable2",
-                "--allocations",
-                "--jobs=" + jobId,
-                SlurmStatusParser.SACCT_FORMAT)
-            .stdout());
+    SlurmJobId id = SlurmJobId.parse(jobId);
+    CommandOutput output =
+        runOn(
+            id.cluster(),
+            "sacct",
+            "--noheader",
+            "--parsable2",
+            "--allocations",
+            "--jobs=" + id.number(),
+            SlurmStatusParser.SACCT_FORMAT);
+    return onCluster(id.cluster(), SlurmStatusParser.parseHistory(output.stdout()));
   }
 
   @Override
   public void cancel(List<JobStatus> allocations) {
-    runWithIds(
-        "scancel",
-        List.of(),
-        JobIdRanges.of(
-            allocations,
-            (job, first, last) -> job + "_[" + JobIdRanges.formatRange(first, last) + "]"));
+    allocations.stream()
+        .collect(groupingBy(status -> SlurmJobId.parse(status.jobId()).cluster()))
+        .forEach(
+            (cluster, statuses) ->
+                runWithIds("scancel", withCluster(cluster, List.of()), idsToCancel(statuses)));
+  }
+
+  private static List<String> idsToCancel(List<JobStatus> statuses) {
+    return JobIdRanges.of(
+        onCluster(Optional.empty(), statuses),
+        (job, first, last) -> job + "_[" + JobIdRanges.formatRange(first, last) + "]");
   }
 
   @Override
-  public boolean postpone(String jobName, Duration delay) {
-    return run(
+  public boolean postpone(String jobName, String jobId, Duration delay) {
+    return runOn(
+            SlurmJobId.parse(jobId).cluster(),
             "scontrol",
             "update",
             "JobName=" + jobName,
             "StartTime=now+" + JobRequest.seconds(delay))
         .succeeded();
+  }
+
+  /** The clusters that a new job is expected on, of which there is at least one. */
+  private List<Optional<String>> likelyClusters() {
+    return requestedClusters.isEmpty() || requestedClusters.contains("all")
+        ? List.of(Optional.empty())
+        : requestedClusters.stream().map(Optional::of).toList();
+  }
+
+  private CommandOutput runOn(Optional<String> cluster, String program, String... arguments) {
+    return run(program, withCluster(cluster, List.of(arguments)));
+  }
+
+  private static List<String> withCluster(Optional<String> cluster, List<String> arguments) {
+    return Stream.concat(cluster.map("--clusters="::concat).stream(), arguments.stream()).toList();
+  }
+
+  /** Gives statuses the ids that their jobs have on a cluster. */
+  private static List<JobStatus> onCluster(Optional<String> cluster, List<JobStatus> statuses) {
+    return statuses.stream()
+        .map(
+            status ->
+                new JobStatus(
+                    status.jobName(),
+                    new SlurmJobId(SlurmJobId.parse(status.jobId()).number(), cluster).format(),
+                    status.position(),
+                    status.phase()))
+        .toList();
   }
 
   @Override

@@ -65,11 +65,6 @@ final class SlurmStatusParser {
           Map.entry(
               Pattern.compile("error: \\*\\*\\* JOB .* DUE TO PREEMPTION"),
               TerminationReason.PREEMPTED));
-  private static final Set<String> ORDINARY_PENDING_REASONS =
-      Set.of("None", "JobArrayTaskLimit", "BeginTime");
-  private static final Pattern NEEDS_INTERVENTION =
-      Pattern.compile(
-          "Partition(Time|Node)Limit|PartitionConfig|JobHeld.*|.*requeued held.*|BadConstraints|Invalid.*|DependencyNeverSatisfied|.*PerJob(Limit)?");
 
   private SlurmStatusParser() {}
 
@@ -110,10 +105,9 @@ final class SlurmStatusParser {
   }
 
   private static JobStatus.Phase phase(String state, String reason, String exit) {
-    if (state.equals("PENDING")) {
-      return ORDINARY_PENDING_REASONS.contains(reason)
-          ? JobStatus.Pending.WITHOUT_REASON
-          : JobStatus.Pending.because(reason, NEEDS_INTERVENTION.matcher(reason).matches());
+    Optional<JobStatus.Pending> pending = SlurmPendingReasons.of(state, reason);
+    if (pending.isPresent()) {
+      return pending.get();
     } else if (!hasEnded(state)) {
       return new JobStatus.Running();
     }

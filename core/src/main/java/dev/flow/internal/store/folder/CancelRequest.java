@@ -2,10 +2,11 @@ package dev.flow.internal.store.folder;
 
 import dev.flow.internal.store.FileOperations;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.function.Consumer;
 
 /**
  * A request to a run's dispatcher to cancel one call, one task or the whole run.
@@ -21,32 +22,33 @@ public record CancelRequest(Optional<String> task, Optional<Integer> index) {
   private static final DocumentFile<CancelRequest> FILE =
       new DocumentFile<>(CancelRequest.class, 1);
 
-  public void publish(RunFolder folder) {
-    FILE.writeAtomically(folder.requests().resolve(PREFIX + UUID.randomUUID()), this);
+  /** Writes the request, and returns its file, which the dispatcher deletes when it is done. */
+  public Path publish(RunFolder folder) {
+    Path file = folder.requests().resolve(PREFIX + UUID.randomUUID());
+    FILE.writeAtomically(file, this);
+    return file;
   }
 
-  /**
-   * Passes the pending requests to a handler, and deletes their files only afterwards, so that a
-   * crash loses none.
-   */
-  public static void processPending(RunFolder folder, Consumer<List<CancelRequest>> handler) {
-    List<Path> files = filesIn(folder);
-    handler.accept(requestsIn(files));
-    files.forEach(FileOperations::delete);
+  /** Reads the pending requests, by their files. */
+  public static Map<Path, CancelRequest> readPending(RunFolder folder) {
+    Map<Path, CancelRequest> requests = new LinkedHashMap<>();
+    filesIn(folder)
+        .forEach(file -> FILE.read(file).ifPresent(request -> requests.put(file, request)));
+    return requests;
+  }
+
+  public static void discardPending(RunFolder folder) {
+    filesIn(folder).forEach(FileOperations::delete);
   }
 
   /** Whether a request to cancel the whole run is pending. */
   public static boolean isRunCancelPending(RunFolder folder) {
-    return requestsIn(filesIn(folder)).contains(WHOLE_RUN);
+    return readPending(folder).containsValue(WHOLE_RUN);
   }
 
   private static List<Path> filesIn(RunFolder folder) {
     return FileOperations.list(folder.requests()).stream()
         .filter(file -> FileOperations.name(file).startsWith(PREFIX))
         .toList();
-  }
-
-  private static List<CancelRequest> requestsIn(List<Path> files) {
-    return files.stream().flatMap(file -> FILE.read(file).stream()).toList();
   }
 }

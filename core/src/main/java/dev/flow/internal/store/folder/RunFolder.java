@@ -104,6 +104,11 @@ public record RunFolder(Path runDir, RunId id) {
     return root().resolve("writes");
   }
 
+  /** Holds the scheduler's id of the newest dispatch job, which says what cluster that is on. */
+  public Path dispatchJobFile() {
+    return root().resolve("dispatch-job");
+  }
+
   public Path dispatcherLog() {
     return logs().resolve("dispatcher.log");
   }

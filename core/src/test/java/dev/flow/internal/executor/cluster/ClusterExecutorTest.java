@@ -11,12 +11,15 @@ import dev.flow.internal.executor.scheduler.TerminationReason;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.protocol.FileWorkQueue;
 import dev.flow.internal.protocol.Report;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -249,6 +252,55 @@ class ClusterExecutorTest {
 
     assertThat(scheduler.cancelled).containsExactly(worker);
     assertThat(cluster.outcomes()).isEmpty();
+  }
+
+  @Test
+  void aCancelIsNotDoneUntilTheJobsHaveLeftTheQueue() {
+    cluster.submit(0, 1);
+    cluster.startWorker();
+    scheduler.obeysCancels = false;
+
+    cluster.executor.cancel("align");
+    BooleanSupplier isDone = cluster.executor.watchCancellation("align");
+    cluster.step();
+    cluster.step();
+    assertThat(isDone.getAsBoolean()).isFalse();
+
+    scheduler.obeysCancels = true;
+    cluster.step();
+    cluster.step();
+    assertThat(isDone.getAsBoolean()).isTrue();
+  }
+
+  @Test
+  void aRunningJobThatIsPutOnHoldLosesItsCallAndIsCancelled() {
+    cluster.submit(0);
+    String worker = cluster.startWorker();
+    cluster.step();
+
+    scheduler.setPhase(worker, JobStatus.Pending.because("REQUEUE_HOLD", true));
+    cluster.step();
+
+    assertThat(cluster.outcomes()).containsExactly("0 LOST");
+    assertThat(scheduler.cancelled).containsExactly(worker);
+  }
+
+  @Test
+  void aJobThatShowsUpAfterItsDispatcherDiedDoesNotDoubleParallel() throws IOException {
+    useTask(Map.of("parallel", "1"));
+    cluster.submit(0, 1);
+    String late = scheduler.allocations().get(0);
+    JobStatus status = scheduler.removeFromQueue(late);
+    // The dispatcher dies while the submit command is under way, and so never learns the id.
+    Files.writeString(cluster.workQueue().folder().resolve("jobs/slurm-1-1+1"), "");
+    cluster.takeOver();
+    cluster.submit(0, 1);
+
+    scheduler.restore(late, status);
+    cluster.step();
+
+    assertThat(scheduler.cancelled).containsExactly(late);
+    assertThat(scheduler.allocations()).hasSize(1);
   }
 
   @Test

@@ -5,6 +5,7 @@ import dev.flow.internal.executor.scheduler.JobFlags;
 import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.QueueLimits;
+import dev.flow.internal.executor.scheduler.RefusalKind;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SchedulerCommand;
 import dev.flow.internal.executor.scheduler.SchedulerDialect;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 
 /**
@@ -33,16 +35,26 @@ final class ScriptedScheduler extends Scheduler {
           ExecutorKind.SLURM,
           "Scripted",
           List.of("bash"),
+          "JOB_ID",
           Pattern.compile(SubmitOutputParser.MATCH_NOTHING),
           new FlagSyntax(false, Map.of(), Set.of(), Set.of(), Set.of()),
-          SubmitOutputParser.of(
-              "^job (\\d+)", "queue is full", SubmitOutputParser.MATCH_NOTHING, "timed out"),
+          SubmitOutputParser.of("^job (\\d+)", SubmitOutputParser.MATCH_NOTHING)
+              .withRule(RefusalKind.USER_JOB_LIMIT, "queue is full")
+              .withRule(RefusalKind.SHARED_JOB_LIMIT, "account is full")
+              .withRule(RefusalKind.ARRAY_SIZE, "array is too large"),
           Set.of());
 
   /** The size of each job that was submitted, whether or not it was accepted. */
   final List<Integer> submittedSizes = new ArrayList<>();
 
   final List<String> cancelled = new ArrayList<>();
+
+  /** Whether each job that was submitted was an array. */
+  final List<Boolean> submittedAsArray = new ArrayList<>();
+
+  /** Returns the message with which a job is refused, if it is. */
+  Function<JobRequest, Optional<String>> policy = job -> Optional.empty();
+
   boolean answersPolls = true;
   boolean obeysCancels = true;
   // By the name of the allocation.
@@ -92,8 +104,10 @@ final class ScriptedScheduler extends Scheduler {
   protected void translate(JobRequest job, JobFlags flags) {
     int size = job.array().map(JobRequest.ArraySpec::size).orElse(1);
     submittedSizes.add(size);
-    if (!errors.isEmpty()) {
-      submitScript = "echo '%s' >&2; exit 1".formatted(errors.remove());
+    submittedAsArray.add(job.array().isPresent());
+    Optional<String> error = Optional.ofNullable(errors.poll()).or(() -> policy.apply(job));
+    if (error.isPresent()) {
+      submitScript = "echo '%s' >&2; exit 1".formatted(error.get());
       return;
     }
     String id = Integer.toString(submittedSizes.size());

@@ -146,6 +146,20 @@ class SlurmSchedulerTest {
   }
 
   @Test
+  void theSettingOfClustersWinsOverTheVariables() {
+    Map<String, String> variables = Map.of("SLURM_CLUSTERS", "east,west");
+    Settings north = Settings.NONE.with(Map.of("executor.slurm.clusters", "north"));
+
+    assertThat(new SlurmScheduler(north, variables).submitCommand(job(Map.of(), PLAIN)).toShell())
+        .startsWith("SBATCH_CLUSTERS=north sbatch");
+    assertThat(
+            new SlurmScheduler(Settings.NONE, variables)
+                .submitCommand(job(Map.of(), PLAIN))
+                .variables())
+        .containsEntry("SBATCH_CLUSTERS", "east,west");
+  }
+
+  @Test
   void mailIsSentAboutWorkAndNotAboutFlowsOwnJobs() {
     Map<String, String> settings =
         Map.of("executor.mail", "lab@example.org", "executor.mail_on", "end,fail");
@@ -159,6 +173,7 @@ class SlurmSchedulerTest {
   @ParameterizedTest
   @CsvSource({
     "options.job_name,Flow sets or depends on the flag job_name",
+    "options.clusters,executor.slurm.clusters",
     "options.mem-per-cpu,both mem and a memory flag"
   })
   void aFlagThatConflictsWithFlowsOwnIsRefused(String key, String why) {
@@ -174,13 +189,15 @@ class SlurmSchedulerTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "0|Welcome 2 the cluster\\n123;north|sbatch: warning: x|Accepted[jobId=123]",
+        "0|Welcome 2 the cluster\\n123;north|sbatch: warning: x|Accepted[jobId=123;north]",
         "1||sbatch: error: QOSMaxSubmitJobPerUserLimit\\nJob violates accounting/QOS policy (job submit limit, user's size and/or time limits)|Full",
         "1||sbatch: error: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)|Full",
         "1||sbatch: error: QOSMaxWallDurationPerJobLimit\\nJob violates accounting/QOS policy (job submit limit, user's size and/or time limits)|Rejected.*tasks.t.time",
         "1||sbatch: error: Invalid account or account/partition combination specified|Rejected.*tasks.t.account",
         "1||sbatch: error: Unable to contact slurm controller (connect failure)|Unsure",
-        "0|only a banner||Unsure"
+        "1||sbatch: error: MaxNodePerAccount\\nJob violates accounting/QOS policy (job submit limit, user's size and/or time limits)|Rejected.*tasks.t.account",
+        "137|||Unsure",
+        "0|only an invalid banner||Unrecognized"
       })
   void sbatchOutputIsClassifiedAsASubmitResult(
       int status, String out, String err, String expectedResult, @TempDir Path bin)
@@ -215,11 +232,7 @@ class SlurmSchedulerTest {
             new JobStatus("a", "7", Optional.of(1), new JobStatus.Ended(Optional.empty(), 137)),
             new JobStatus("a", "7", Optional.of(2), new JobStatus.Running()),
             new JobStatus(
-                "c",
-                "8",
-                Optional.empty(),
-                new JobStatus.Pending(
-                    Optional.of("PartitionTimeLimit, which will not clear by itself"))),
+                "c", "8", Optional.empty(), JobStatus.Pending.because("PartitionTimeLimit", true)),
             new JobStatus(
                 "d",
                 "9",
