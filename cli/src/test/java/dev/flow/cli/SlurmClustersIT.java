@@ -75,11 +75,7 @@ class SlurmClustersIT extends SlurmContract {
   void aClusterThatDoesNotExistIsRefusedWithTheSettingToChange() {
     project.workflow("@Job void job() {}");
 
-    assertThat(
-            project
-                .submitAndWait("executor.slurm.clusters=nowhere", "dispatch.mode=process")
-                .expect(1)
-                .err())
+    assertThat(project.submitAndWait("executor.slurm.clusters=nowhere").expect(1).err())
         .contains("No cluster 'nowhere'", "executor.slurm.clusters");
   }
 

@@ -298,6 +298,8 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
     CommandOutput output = run("squeue", withCluster(cluster, SlurmStatusParser.SQUEUE_ARGUMENTS));
     if (output.succeeded()) {
       return Optional.of(onCluster(cluster, SlurmStatusParser.parse(output.stdout())));
+    } else if (SlurmSubmitErrors.isUnknownCluster(output.stderr())) {
+      return Optional.of(List.of());
     }
     // Without accounting, Slurm knows no cluster by name, and has no cluster but this host's.
     return cluster.isPresent() && lacksAccounting() ? listJobs(Optional.empty()) : Optional.empty();

@@ -11,6 +11,9 @@ import java.util.regex.Pattern;
  * Slurm 26.05. A site's plug-in prints its own text before one of these, so they decide first.
  */
 final class SlurmSubmitErrors {
+  private static final Pattern UNKNOWN_CLUSTER =
+      Pattern.compile("No cluster '.*' known by database");
+
   static final SubmitOutputParser PARSER =
       SubmitOutputParser.of(
               "^(\\d+(?:;[\\w.-]+)?)\\s*$",
@@ -24,7 +27,7 @@ final class SlurmSubmitErrors {
           .withRule(RefusalKind.FINAL, "(?-i:\\b(QOS|Assoc|Max)[A-Z]\\w+); .*violates accounting")
           .withRule(RefusalKind.USER_JOB_LIMIT, "violates accounting/QOS policy")
           .withRule(RefusalKind.ARRAY_SIZE, "Invalid job array specification")
-          .withRule(RefusalKind.FINAL, "No cluster '.*' known by database")
+          .withRule(RefusalKind.FINAL, UNKNOWN_CLUSTER.pattern())
           .withRule(
               RefusalKind.OUTAGE,
               // The network and the controller
@@ -63,6 +66,10 @@ final class SlurmSubmitErrors {
           "AssocMaxSubmitJobLimit", "MaxSubmitJobs");
 
   private SlurmSubmitErrors() {}
+
+  static boolean isUnknownCluster(String message) {
+    return UNKNOWN_CLUSTER.matcher(message).find();
+  }
 
   /** The field of {@code scontrol show assoc_mgr} for the limit that an error names, if any. */
   static Optional<String> limitFieldOf(String message) {
