@@ -45,7 +45,6 @@ public final class SlurmScheduler extends Scheduler {
   // Extra memory for the worker that leads a gang, which shares a node with the first ranks.
   private static final Memory GANG_LEADER_MEMORY = Memory.parse("128M");
   private static final List<String> MEMORY_FLAGS = List.of("mem", "mem-per-cpu", "mem-per-gpu");
-  private static final String SBATCH_CLUSTERS = "SBATCH_CLUSTERS";
 
   private static final SchedulerDialect DIALECT =
       new SchedulerDialect(
@@ -94,28 +93,17 @@ public final class SlurmScheduler extends Scheduler {
           SlurmSubmitErrors.PARSER,
           EnumSet.allOf(SchedulerDialect.Feature.class));
 
-  // The clusters that new jobs may go to; empty for this host's own.
-  private final List<String> requestedClusters;
+  private final RequestedClusters clusters;
 
   public SlurmScheduler(Settings settings, Map<String, String> environment) {
     super(DIALECT, settings, environment);
-    this.requestedClusters =
-        settings
-            .find(SettingKeys.SLURM_CLUSTERS)
-            .orElseGet(
-                () ->
-                    Stream.of(SBATCH_CLUSTERS, "SLURM_CLUSTERS")
-                        .map(variable -> environment.getOrDefault(variable, ""))
-                        .filter(names -> !names.isBlank())
-                        .limit(1)
-                        .flatMap(Pattern.compile(",")::splitAsStream)
-                        .toList());
+    this.clusters = RequestedClusters.of(settings, environment);
   }
 
   // Slurm limits the highest index, not the count, so every array starts at zero.
   @Override
   public QueueLimits limits() {
-    String config = runOn(likelyClusters().get(0), "scontrol", "show", "config").stdout();
+    String config = runOn(clusters.first(), "scontrol", "show", "config").stdout();
     boolean hasArrays = !Pattern.compile("(?m)^MaxArraySize\\s*=\\s*0\\b").matcher(config).find();
     return new QueueLimits(
         hasArrays
@@ -135,7 +123,7 @@ public final class SlurmScheduler extends Scheduler {
 
   private String listAccountingLimits() {
     String user = "users=" + System.getProperty("user.name");
-    return runOn(likelyClusters().get(0), "scontrol", "show", "assoc_mgr", user, "flags=assoc,qos")
+    return runOn(clusters.first(), "scontrol", "show", "assoc_mgr", user, "flags=assoc,qos")
         .stdout();
   }
 
@@ -144,15 +132,10 @@ public final class SlurmScheduler extends Scheduler {
     return Optional.of("test-only");
   }
 
-  // The job inherits the variable, so that a dispatcher in it submits to the same clusters.
   @Override
   protected SchedulerCommand submitCommand(String program, List<String> flags, String script) {
     return new SchedulerCommand(
-        Stream.concat(Stream.of(program), flags.stream()).toList(),
-        script,
-        requestedClusters.isEmpty()
-            ? Map.of()
-            : Map.of(SBATCH_CLUSTERS, String.join(",", requestedClusters)));
+        Stream.concat(Stream.of(program), flags.stream()).toList(), script, clusters.variables());
   }
 
   @Override
@@ -282,27 +265,28 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
    */
   @Override
   public Optional<List<JobStatus>> poll(Collection<String> jobIds) {
-    List<Optional<String>> required =
-        jobIds.stream().map(id -> SlurmJobId.parse(id).cluster()).distinct().toList();
-    Map<Optional<String>, List<JobStatus>> answers = new LinkedHashMap<>();
-    Stream.concat(required.stream(), likelyClusters().stream())
+    List<SlurmCluster> required = jobIds.stream().map(SlurmCluster::ofJob).distinct().toList();
+    Map<SlurmCluster, List<JobStatus>> answers = new LinkedHashMap<>();
+    Stream.concat(required.stream(), clusters.expected().stream())
         .distinct()
         .forEach(cluster -> listJobs(cluster).ifPresent(jobs -> answers.put(cluster, jobs)));
     return answers.keySet().containsAll(required)
-            && likelyClusters().stream().anyMatch(answers::containsKey)
+            && clusters.expected().stream().anyMatch(answers::containsKey)
         ? Optional.of(answers.values().stream().flatMap(List::stream).distinct().toList())
         : Optional.empty();
   }
 
-  private Optional<List<JobStatus>> listJobs(Optional<String> cluster) {
-    CommandOutput output = run("squeue", withCluster(cluster, SlurmStatusParser.SQUEUE_ARGUMENTS));
+  private Optional<List<JobStatus>> listJobs(SlurmCluster cluster) {
+    CommandOutput output = run("squeue", cluster.arguments(SlurmStatusParser.SQUEUE_ARGUMENTS));
     if (output.succeeded()) {
-      return Optional.of(onCluster(cluster, SlurmStatusParser.parse(output.stdout())));
+      return Optional.of(cluster.qualify(SlurmStatusParser.parse(output.stdout())));
     } else if (SlurmSubmitErrors.isUnknownCluster(output.stderr())) {
       return Optional.of(List.of());
     }
     // Without accounting, Slurm knows no cluster by name, and has no cluster but this host's.
-    return cluster.isPresent() && lacksAccounting() ? listJobs(Optional.empty()) : Optional.empty();
+    return cluster.name().isPresent() && lacksAccounting()
+        ? listJobs(SlurmCluster.LOCAL)
+        : Optional.empty();
   }
 
   private boolean lacksAccounting() {
@@ -312,38 +296,38 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 
   @Override
   public List<JobStatus> history(String jobId) {
-    SlurmJobId id = SlurmJobId.parse(jobId);
+    SlurmCluster cluster = SlurmCluster.ofJob(jobId);
     CommandOutput output =
         runOn(
-            id.cluster(),
+            cluster,
             "sacct",
             "--noheader",
             "--parsable2",
             "--allocations",
-            "--jobs=" + id.number(),
+            "--jobs=" + SlurmCluster.numberOf(jobId),
             SlurmStatusParser.SACCT_FORMAT);
-    return onCluster(id.cluster(), SlurmStatusParser.parseHistory(output.stdout()));
+    return cluster.qualify(SlurmStatusParser.parseHistory(output.stdout()));
   }
 
   @Override
   public void cancel(List<JobStatus> allocations) {
     allocations.stream()
-        .collect(groupingBy(status -> SlurmJobId.parse(status.jobId()).cluster()))
+        .collect(groupingBy(status -> SlurmCluster.ofJob(status.jobId())))
         .forEach(
             (cluster, statuses) ->
-                runWithIds("scancel", withCluster(cluster, List.of()), idsToCancel(statuses)));
+                runWithIds("scancel", cluster.arguments(List.of()), idsToCancel(statuses)));
   }
 
   private static List<String> idsToCancel(List<JobStatus> statuses) {
     return JobIdRanges.of(
-        onCluster(Optional.empty(), statuses),
+        SlurmCluster.LOCAL.qualify(statuses),
         (job, first, last) -> job + "_[" + JobIdRanges.formatRange(first, last) + "]");
   }
 
   @Override
   public boolean postpone(String jobName, String jobId, Duration delay) {
     return runOn(
-            SlurmJobId.parse(jobId).cluster(),
+            SlurmCluster.ofJob(jobId),
             "scontrol",
             "update",
             "JobName=" + jobName,
@@ -351,32 +335,8 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
         .succeeded();
   }
 
-  /** The clusters that a new job is expected on, of which there is at least one. */
-  private List<Optional<String>> likelyClusters() {
-    return requestedClusters.isEmpty() || requestedClusters.contains("all")
-        ? List.of(Optional.empty())
-        : requestedClusters.stream().map(Optional::of).toList();
-  }
-
-  private CommandOutput runOn(Optional<String> cluster, String program, String... arguments) {
-    return run(program, withCluster(cluster, List.of(arguments)));
-  }
-
-  private static List<String> withCluster(Optional<String> cluster, List<String> arguments) {
-    return Stream.concat(cluster.map("--clusters="::concat).stream(), arguments.stream()).toList();
-  }
-
-  /** Gives statuses the ids that their jobs have on a cluster. */
-  private static List<JobStatus> onCluster(Optional<String> cluster, List<JobStatus> statuses) {
-    return statuses.stream()
-        .map(
-            status ->
-                new JobStatus(
-                    status.jobName(),
-                    new SlurmJobId(SlurmJobId.parse(status.jobId()).number(), cluster).format(),
-                    status.position(),
-                    status.phase()))
-        .toList();
+  private CommandOutput runOn(SlurmCluster cluster, String program, String... arguments) {
+    return run(program, cluster.arguments(List.of(arguments)));
   }
 
   @Override
