@@ -16,6 +16,7 @@ import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.FileLockCheck;
 import dev.flow.internal.store.db.Manifest;
+import dev.flow.internal.store.db.Mount;
 import dev.flow.internal.store.folder.RunRemoval;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -59,6 +60,11 @@ final class SetupChecker {
                         files.stream().map(Path::toString).collect(joining(", ")),
                         executor().label())));
     diagnoses.accept(checkManifest());
+    checkLocksReachOtherHosts(
+        "manifest",
+        host.manifestPath(settings),
+        "Flow uses a lock of its own there, but an older Flow on another host can damage the manifest, and so can a process that is suspended while it writes.",
+        SettingKeys.STORE_PATH.name());
     alertProblem()
         .ifPresent(why -> diagnoses.accept(new Diagnosis("alerts", Diagnosis.Level.PROBLEM, why)));
     Path scratch =
@@ -67,6 +73,11 @@ final class SetupChecker {
     try {
       Diagnosis folder = checkRunDirectory(runDir, scratch);
       diagnoses.accept(folder);
+      checkLocksReachOtherHosts(
+          folder.subject(),
+          runDir,
+          "Any host can follow a run there with this Flow, but an older Flow or sqlite3 on another host can damage the run, and alerts may be sent twice.",
+          SettingKeys.RUN_DIR.name());
       SchedulerFactory.of(executor(), settings, host.environment())
           .ifPresentOrElse(
               scheduler -> {
@@ -80,6 +91,19 @@ final class SetupChecker {
       FileOperations.deleteTreeQuietly(scratch);
       newFolders.forEach(RunRemoval::deleteIfEmpty);
     }
+  }
+
+  private void checkLocksReachOtherHosts(
+      String subject, Path path, String consequence, String setting) {
+    Optional<Mount> mount = Mount.of(path);
+    mount
+        .flatMap(Mount::localLockOption)
+        .map(
+            option ->
+                "%s (%s) is mounted with %s, so its locks do not reach other hosts. %s To avoid that, choose a folder on another file system with %s."
+                    .formatted(mount.get().point(), mount.get().type(), option, consequence, setting))
+        .ifPresent(
+            finding -> diagnoses.accept(new Diagnosis(subject, Diagnosis.Level.WARNING, finding)));
   }
 
   private Optional<String> alertProblem() {

@@ -20,6 +20,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.LongConsumer;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -29,6 +30,9 @@ public final class DiskFileStamper implements FileStamper {
       Digest.builder().add("").add(FileTreeListing.Kind.MISSING.nameInKeys()).build().toString();
   private static final String STREAM_DETAIL = "stream";
   private static final Path NULL_DEVICE = Path.of("/dev/null");
+
+  // What the names of a database's journal and of its WriteLock add to the database's name.
+  private static final Pattern DATABASE_SUFFIX = Pattern.compile("-(journal|lock(-\\p{XDigit}+)?)$");
 
   private final Rules rules;
   private final FileDigestCache digestCache;
@@ -48,7 +52,7 @@ public final class DiskFileStamper implements FileStamper {
       if (path.endsWith(RunFolder.STATE_FOLDER)) {
         return true;
       }
-      String name = FileOperations.name(path).replaceFirst("-journal$", "");
+      String name = DATABASE_SUFFIX.matcher(FileOperations.name(path)).replaceFirst("");
       return ownState.stream()
           .anyMatch(
               own ->

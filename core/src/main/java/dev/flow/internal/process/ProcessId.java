@@ -53,6 +53,11 @@ public record ProcessId(String scope, long pid, String start) {
     return startTimeOf(pid).equals(Optional.of(start));
   }
 
+  /** Whether the process is known to have ended, which only its own host can know. */
+  public boolean hasEnded() {
+    return isLocal() && !isAlive();
+  }
+
   private static String localScope() {
     String namespace;
     try {

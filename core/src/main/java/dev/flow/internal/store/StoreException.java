@@ -1,9 +1,11 @@
 package dev.flow.internal.store;
 
 import dev.flow.FlowException;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteException;
 
 /** Thrown when a database or a stored record cannot be read or written. */
 public final class StoreException extends FlowException {
@@ -28,6 +30,13 @@ public final class StoreException extends FlowException {
     this.busy = code == SQLiteErrorCode.SQLITE_BUSY || code == SQLiteErrorCode.SQLITE_LOCKED;
   }
 
+  public StoreException(Path database, IOException cause) {
+    super("cannot use %s: %s.".formatted(database, FileOperations.reason(cause)), cause);
+    this.damaged = false;
+    this.busy = false;
+    this.database = database.toString();
+  }
+
   /** Creates the exception for a record in a run's database that fails its checksum. */
   public static StoreException damagedRecord(String database, Object subject) {
     return new StoreException(
@@ -35,12 +44,34 @@ public final class StoreException extends FlowException {
             .formatted(subject, database));
   }
 
+  /** Creates the exception that SQLite would cause for a locked database. */
+  public static StoreException busy(String database) {
+    return of(database, SQLiteErrorCode.SQLITE_BUSY);
+  }
+
+  public static StoreException readOnly(String database) {
+    return of(database, SQLiteErrorCode.SQLITE_READONLY);
+  }
+
+  private static StoreException of(String database, SQLiteErrorCode code) {
+    return new StoreException(database, new SQLiteException(code.message, code));
+  }
+
+  /**
+   * Whether a read-only connection has found the database half written, and saw no writer's lock.
+   * The writer has either died, or is on a host whose locks do not reach this one.
+   */
+  public boolean isHalfWritten() {
+    return getCause() instanceof SQLiteException cause
+        && cause.getResultCode() == SQLiteErrorCode.SQLITE_READONLY_ROLLBACK;
+  }
+
   /** Whether another process has the database locked, which is temporary. */
   public boolean isBusy() {
     return busy;
   }
 
-  /** Whether this is an SQLite error about the given database file. */
+  /** Whether this is an error about the given database file. */
   public boolean isAboutDatabase(Path file) {
     return database.equals(file.toString());
   }

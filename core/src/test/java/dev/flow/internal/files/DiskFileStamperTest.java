@@ -177,6 +177,8 @@ class DiskFileStamperTest {
     write("in/runs/demo/.flow/run.db", "state");
     write("in/manifest.db", "state");
     write("in/manifest.db-journal", "state");
+    write("in/manifest.db-lock/holder", "");
+    write("in/manifest.db-lock-7f3a/holder", "");
     assertThat(stampOf(folder)).isEqualTo(before);
   }
 

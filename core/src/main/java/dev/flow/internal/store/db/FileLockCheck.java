@@ -29,7 +29,10 @@ public final class FileLockCheck {
             StandardOpenOption.CREATE_NEW,
             StandardOpenOption.WRITE,
             StandardOpenOption.DELETE_ON_CLOSE)) {
-      return lockFailureOf(file)
+      return Mount.of(folder)
+          .flatMap(Mount::noLockOption)
+          .map(option -> "it is mounted with " + option)
+          .or(() -> lockFailureOf(file))
           .map(
               reason ->
                   "the file system of %s has no working locks (%s). Choose a folder on another with %s, or ask for this one to be mounted with locks."

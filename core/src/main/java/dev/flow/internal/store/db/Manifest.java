@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.settings.SettingKeys;
-import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.StoredFormats;
@@ -59,7 +58,11 @@ public final class Manifest implements AutoCloseable {
   private Manifest(SqlConnection sql) {
     this.sql = sql;
     this.results = new ResultTable(sql);
-    sql.closingOnFailure(() -> sql.update("PRAGMA cache_size = -" + CACHE_KIBIBYTES));
+    sql.closingOnFailure(
+        () -> {
+          sql.configure("PRAGMA cache_size = -" + CACHE_KIBIBYTES);
+          return sql;
+        });
   }
 
   /**
@@ -71,10 +74,10 @@ public final class Manifest implements AutoCloseable {
       Files.createDirectories(requireNonNull(file.getParent()));
       FilePermissions.createFile(file, withGroup);
     } catch (IOException e) {
-      throw new StoreException("cannot use %s: %s.".formatted(file, FileOperations.reason(e)));
+      throw new StoreException(file, e);
     }
     try {
-      return open(file, SqlConnection.Access.CREATE);
+      return open(file, DirectConnection.Access.CREATE);
     } catch (StoreException e) {
       throw FileLockCheck.findProblem(
               file.getParent(), "--store-path or " + SettingKeys.STORE_PATH.name())
@@ -86,16 +89,16 @@ public final class Manifest implements AutoCloseable {
   /** Opens the manifest if it exists, and otherwise an empty one in memory. */
   public static Manifest openIfPresent(Path file) {
     return Files.exists(file)
-        ? open(file, SqlConnection.Access.EXISTING)
-        : new Manifest(SCHEMA.upgraded(SqlConnection.inMemory()));
+        ? open(file, DirectConnection.Access.EXISTING)
+        : new Manifest(SCHEMA.upgraded(DirectConnection.inMemory()));
   }
 
-  private static Manifest open(Path file, SqlConnection.Access access) {
-    SqlConnection sql = SqlConnection.open(file, access, LOCK_TIMEOUT);
-    boolean isReadOnly =
-        Files.exists(file)
-            && !(Files.isWritable(file) && Files.isWritable(requireNonNull(file.getParent())));
-    return new Manifest(isReadOnly ? SCHEMA.forReading(sql) : SCHEMA.upgraded(sql));
+  private static Manifest open(Path file, DirectConnection.Access access) {
+    boolean isReadOnly = Files.exists(file) && !DatabaseFiles.isWritable(file);
+    return new Manifest(
+        isReadOnly
+            ? SCHEMA.forReading(new ReadOnlyConnection(file, LOCK_TIMEOUT, () -> ReadOnlyConnection.Recovery.WAIT_THEN_READ_COPY))
+            : SCHEMA.upgraded(MultiWriterConnection.open(file, access, LOCK_TIMEOUT)));
   }
 
   /** Whether the file has to be replaced before it can be used. This reads the whole file. */
@@ -201,7 +204,7 @@ public final class Manifest implements AutoCloseable {
    * Makes each statement wait up to this long for a lock, for work that cannot simply be retried.
    */
   public void setLockTimeout(Duration limit) {
-    sql.script("PRAGMA busy_timeout = " + Math.min(limit.toMillis(), Integer.MAX_VALUE));
+    sql.setLockTimeout(limit);
   }
 
   /** Removes a run and the results that are stored under it. */

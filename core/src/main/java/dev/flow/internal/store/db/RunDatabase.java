@@ -72,14 +72,15 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   /** Opens or creates the database for the holder of a lease. */
   public static RunDatabase open(RunFolder folder, int epoch) {
+    RunJournalRecovery.awaitReaders(folder);
     return new RunDatabase(
-        SqlConnection.open(folder.database(), SqlConnection.Access.CREATE, RunTables.LOCK_TIMEOUT),
+        DirectConnection.open(folder.database(), DirectConnection.Access.CREATE, RunTables.LOCK_TIMEOUT),
         epoch);
   }
 
   /** Creates a database in memory, for a dry run. */
   public static RunDatabase inMemory() {
-    return new RunDatabase(SqlConnection.inMemory(), Lease.FIRST_EPOCH);
+    return new RunDatabase(DirectConnection.inMemory(), Lease.FIRST_EPOCH);
   }
 
   /**

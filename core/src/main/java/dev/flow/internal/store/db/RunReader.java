@@ -67,7 +67,7 @@ public final class RunReader implements AutoCloseable {
   private static RunReader open(RunFolder folder, Duration timeout) {
     return new RunReader(
         RunTables.SCHEMA.forReading(
-            SqlConnection.open(folder.database(), SqlConnection.Access.EXISTING, timeout)));
+            new ReadOnlyConnection(folder.database(), timeout, () -> RunJournalRecovery.byReader(folder))));
   }
 
   public static RunRecord read(RunFolder folder) {

@@ -23,7 +23,11 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
    * @param statements create the table and its indices, with {@code %1$s} for the name of the
    *     database
    */
-  record AddedTable(String table, String statements) {}
+  record AddedTable(String table, String statements) {
+    String statementsFor(String database) {
+      return statements.formatted(database);
+    }
+  }
 
   /** Changes the tables, or the records in them, from one format to the next. */
   @FunctionalInterface
@@ -47,7 +51,8 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
             sql.transaction(() -> migrate(sql));
           }
           if (!missingTables(sql).isEmpty()) {
-            sql.transaction(() -> createMissingTables(sql, "main"));
+            sql.transaction(
+                () -> missingTables(sql).forEach(table -> sql.script(table.statementsFor("main"))));
           }
           return sql;
         });
@@ -62,21 +67,16 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
     if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
       return sql.closingOnFailure(
           () -> {
-            createMissingTables(sql, "temp");
+            missingTables(sql).forEach(table -> sql.configure(table.statementsFor("temp")));
             return sql;
           });
     }
     try (sql) {
       SqlConnection copy = upgraded(sql.temporaryCopy());
       // Writes to the copy would be lost silently, so forbid them.
-      copy.script("PRAGMA query_only = 1");
+      copy.configure("PRAGMA query_only = 1");
       return copy;
     }
-  }
-
-  private void createMissingTables(SqlConnection sql, String database) {
-    missingTables(sql)
-        .forEach(addedTable -> sql.script(addedTable.statements().formatted(database)));
   }
 
   private List<AddedTable> missingTables(SqlConnection sql) {

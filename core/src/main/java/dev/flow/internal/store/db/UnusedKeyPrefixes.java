@@ -28,7 +28,7 @@ final class UnusedKeyPrefixes {
         return false;
       }
     }
-    long version = sql.first("PRAGMA data_version", row -> row.getLong(1)).orElseThrow();
+    long version = sql.dataVersion();
     if (!versionsWhenUnused.containsKey(first)
         && sql.first(
                 "SELECT 1 FROM result WHERE key BETWEEN ? AND ?",

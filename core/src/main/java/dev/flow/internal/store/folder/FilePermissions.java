@@ -1,10 +1,13 @@
 package dev.flow.internal.store.folder;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Map;
 import java.util.OptionalInt;
 
 /**
@@ -16,6 +19,7 @@ public final class FilePermissions {
   // folder's group.
   private static final String MODE_ATTRIBUTE = "unix:mode";
   private static final int OWNER_AND_SPECIAL_BITS = 07700;
+  private static final int PERMISSION_BITS = 0777;
   private static final int GROUP_BITS = 0070;
   private static final int GROUP_READ_BITS = 0050;
 
@@ -47,6 +51,21 @@ public final class FilePermissions {
     } catch (FileAlreadyExistsException | UnsupportedOperationException leftToSqlite) {
       // An existing file keeps the permissions that its owner has given it. On a file system
       // without permissions, SQLite creates the file.
+    }
+  }
+
+  /**
+   * Lets those users change a folder who may change its parent. Their umasks do not count, and nor
+   * does a sticky bit.
+   */
+  static void copyFromParent(Path folder) {
+    try {
+      Map<String, Object> parent = Files.readAttributes(folder.resolve(".."), "unix:mode,gid");
+      int mode = (Integer) requireNonNull(parent.get("mode"));
+      Files.setAttribute(folder, MODE_ATTRIBUTE, mode & PERMISSION_BITS);
+      Files.setAttribute(folder, "unix:gid", parent.get("gid"));
+    } catch (IOException | UnsupportedOperationException notPossible) {
+      // The user is not in the parent's group, or the mount options fix the permissions.
     }
   }
 

@@ -80,6 +80,14 @@ public final class Lease implements AutoCloseable {
     return isHeld(folder, lastEpoch(folder), HEARTBEAT_TIMEOUT);
   }
 
+  /**
+   * Whether the lease is certainly free: it was released, or its holder was a process on this host
+   * that has ended. A silent holder on another host may only be stopped, and so does not count.
+   */
+  public static boolean isCertainlyFree(RunFolder folder) {
+    return read(folder, lastEpoch(folder)).map(holder -> holder.process().hasEnded()).orElse(true);
+  }
+
   static boolean isHeld(RunFolder folder, int epoch, Duration timeout) {
     Optional<Holder> first = read(folder, epoch);
     Optional<ProcessId> process = first.map(Holder::process);

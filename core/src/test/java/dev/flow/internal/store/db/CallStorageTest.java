@@ -126,8 +126,8 @@ class CallStorageTest {
     Manifest.open(dir.resolve("manifest.db"), false).close();
     List<String> steps = new ArrayList<>();
     try (SqlConnection sql =
-        SqlConnection.open(
-            dir.resolve("manifest.db"), SqlConnection.Access.EXISTING, Duration.ZERO)) {
+        DirectConnection.open(
+            dir.resolve("manifest.db"), DirectConnection.Access.EXISTING, Duration.ZERO)) {
       ResultTable.SELECT.inChunks(
           Collections.nCopies(65, 0),
           (query, rows) ->

@@ -134,6 +134,6 @@ class MigrationTest {
   }
 
   private static SqlConnection open(Path file) {
-    return SqlConnection.open(file, SqlConnection.Access.CREATE, Duration.ZERO);
+    return DirectConnection.open(file, DirectConnection.Access.CREATE, Duration.ZERO);
   }
 }

@@ -13,7 +13,7 @@ public final class PooledRunDatabase implements AutoCloseable {
   private static final Queue<SqlConnection> IDLE_CONNECTIONS = new ConcurrentLinkedQueue<>();
 
   private final SqlConnection sql =
-      Optional.ofNullable(IDLE_CONNECTIONS.poll()).orElseGet(SqlConnection::inMemory);
+      Optional.ofNullable(IDLE_CONNECTIONS.poll()).orElseGet(DirectConnection::inMemory);
   public final RunDatabase database = new RunDatabase(sql, Lease.FIRST_EPOCH);
 
   @Override
