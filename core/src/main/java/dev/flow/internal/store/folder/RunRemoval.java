@@ -36,7 +36,7 @@ public final class RunRemoval {
     FileOperations.list(folder.workQueues()).stream()
         .filter(workQueue -> FLOW_FILE_NAME.matcher(FileOperations.name(workQueue)).matches())
         .forEach(FileOperations::deleteTree);
-    FileOperations.deleteTree(WriteLock.folderOf(folder.database()));
+    WriteLock.deleteLeftovers(folder.database());
     FileOperations.deleteTree(folder.gangs());
     FileOperations.deleteTree(folder.software());
     FileOperations.deleteTree(folder.archive());

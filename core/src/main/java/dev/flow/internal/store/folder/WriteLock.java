@@ -58,6 +58,14 @@ public final class WriteLock implements AutoCloseable {
     return Path.of(FileOperations.realPath(database) + "-lock");
   }
 
+  /** Deletes what killed processes left of the lock of a database that no longer exists. */
+  static void deleteLeftovers(Path database) {
+    Path folder = folderOf(database);
+    FileOperations.list(folder.resolveSibling("")).stream()
+        .filter(entry -> entry.toString().startsWith(folder.toString()))
+        .forEach(FileOperations::deleteTree);
+  }
+
   /** Acquires the lock without waiting. Returns empty if its holder may be alive. */
   public static Optional<WriteLock> tryAcquire(Path database) {
     return tryAcquire(database, HOLDERS);
