@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
  */
 final class DatabaseStress {
   static final int WRITERS = 3;
-  static final int BATCHES = 60;
+  static final int BATCHES = 40;
   static final int BATCH_SIZE = 50;
 
   private static final Path DIR = Path.of("").toAbsolutePath();

@@ -6,7 +6,6 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import dev.flow.State;
 import dev.flow.cli.Project.StartedCommand;
 import dev.flow.internal.process.ShellQuoting;
-import java.time.Duration;
 import dev.flow.internal.store.db.Manifest;
 import java.io.IOException;
 import java.net.URISyntaxException;
@@ -17,6 +16,7 @@ import java.sql.DriverManager;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -171,7 +171,8 @@ class HostLocalLocksIT {
 
     assertThat(doctorWith("localflock").expect(0).out())
         .containsPattern("manifest.*\\(nfs\\) is mounted with nolock.*defaults.store_path")
-        .containsPattern("run directory.*\\(lustre\\) is mounted with localflock.*defaults.run_dir");
+        .containsPattern(
+            "run directory.*\\(lustre\\) is mounted with localflock.*defaults.run_dir");
     assertThat(doctorWith("noflock").expect(1).out())
         .contains("has no working locks (it is mounted with noflock)");
   }

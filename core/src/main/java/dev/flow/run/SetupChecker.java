@@ -101,7 +101,8 @@ final class SetupChecker {
         .map(
             option ->
                 "%s (%s) is mounted with %s, so its locks do not reach other hosts. %s To avoid that, choose a folder on another file system with %s."
-                    .formatted(mount.get().point(), mount.get().type(), option, consequence, setting))
+                    .formatted(
+                        mount.get().point(), mount.get().type(), option, consequence, setting))
         .ifPresent(
             finding -> diagnoses.accept(new Diagnosis(subject, Diagnosis.Level.WARNING, finding)));
   }

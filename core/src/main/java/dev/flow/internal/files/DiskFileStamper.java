@@ -32,7 +32,8 @@ public final class DiskFileStamper implements FileStamper {
   private static final Path NULL_DEVICE = Path.of("/dev/null");
 
   // What the names of a database's journal and of its WriteLock add to the database's name.
-  private static final Pattern DATABASE_SUFFIX = Pattern.compile("-(journal|lock(-\\p{XDigit}+)?)$");
+  private static final Pattern DATABASE_SUFFIX =
+      Pattern.compile("-(journal|lock(-\\p{XDigit}+)?)$");
 
   private final Rules rules;
   private final FileDigestCache digestCache;

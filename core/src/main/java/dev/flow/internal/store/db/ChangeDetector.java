@@ -96,7 +96,8 @@ final class ChangeDetector implements AutoCloseable {
       if (e.isBusy() || e.isHalfWritten()) {
         throw e;
       }
-      // A commit that has just begun can look like damage. Real damage stays, and the read finds it.
+      // A commit that has just begun can look like damage. Real damage stays, and the read finds
+      // it.
       return UNREADABLE;
     }
   }

@@ -25,7 +25,9 @@ final class DatabaseFiles {
   private final Path journal;
   private final boolean mayMissNewFiles;
 
-  /** A file's size and time. Its {@code equals} is explicit, since a generated one starts slowly. */
+  /**
+   * A file's size and time. Its {@code equals} is explicit, since a generated one starts slowly.
+   */
   record Attributes(long size, long modifiedNanos) {
     static final Attributes MISSING = new Attributes(-1, 0);
 

@@ -97,8 +97,7 @@ final class DirectConnection implements SqlConnection {
   void rollBackJournal() {
     // SQLite ignores a journal whose writer had not yet changed the database. Only a write of its
     // own makes it remove that one too.
-    transaction(
-        () -> script("SAVEPOINT write; PRAGMA user_version = 0; ROLLBACK TO write"));
+    transaction(() -> script("SAVEPOINT write; PRAGMA user_version = 0; ROLLBACK TO write"));
   }
 
   @Override

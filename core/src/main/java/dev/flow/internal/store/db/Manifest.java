@@ -97,7 +97,9 @@ public final class Manifest implements AutoCloseable {
     boolean isReadOnly = Files.exists(file) && !DatabaseFiles.isWritable(file);
     return new Manifest(
         isReadOnly
-            ? SCHEMA.forReading(new ReadOnlyConnection(file, LOCK_TIMEOUT, () -> ReadOnlyConnection.Recovery.WAIT_THEN_READ_COPY))
+            ? SCHEMA.forReading(
+                new ReadOnlyConnection(
+                    file, LOCK_TIMEOUT, () -> ReadOnlyConnection.Recovery.WAIT_THEN_READ_COPY))
             : SCHEMA.upgraded(MultiWriterConnection.open(file, access, LOCK_TIMEOUT)));
   }
 

@@ -74,7 +74,8 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   public static RunDatabase open(RunFolder folder, int epoch) {
     RunJournalRecovery.awaitReaders(folder);
     return new RunDatabase(
-        DirectConnection.open(folder.database(), DirectConnection.Access.CREATE, RunTables.LOCK_TIMEOUT),
+        DirectConnection.open(
+            folder.database(), DirectConnection.Access.CREATE, RunTables.LOCK_TIMEOUT),
         epoch);
   }
 

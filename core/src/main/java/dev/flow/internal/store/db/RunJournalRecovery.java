@@ -5,7 +5,6 @@ import dev.flow.internal.store.db.ReadOnlyConnection.Recovery;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.WriteLock;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
 
@@ -18,27 +17,34 @@ final class RunJournalRecovery {
   private RunJournalRecovery() {}
 
   static Recovery byReader(RunFolder folder) {
-    Path database = folder.database();
-    if (!DatabaseFiles.isWritable(database) || !Lease.isCertainlyFree(folder)) {
-      return Recovery.WAIT_THEN_READ_COPY;
-    }
     try {
-      Optional<WriteLock> acquired = WriteLock.tryAcquire(database);
-      if (acquired.isPresent()) {
-        try (WriteLock unused = acquired.get();
-            DirectConnection sql =
-                DirectConnection.open(database, DirectConnection.Access.EXISTING, Duration.ZERO)) {
-          if (Lease.isCertainlyFree(folder)) {
-            // Any read rolls the journal back.
-            long unusedVersion = sql.dataVersion();
-            return Recovery.ROLLED_BACK;
-          }
-        }
-      }
+      return DatabaseFiles.isWritable(folder.database())
+              && Lease.isCertainlyFree(folder)
+              && tryRollBack(folder)
+          ? Recovery.ROLLED_BACK
+          : Recovery.WAIT_THEN_READ_COPY;
     } catch (StoreException busyOrFull) {
       // The copy needs neither locks nor room beside the database.
+      return Recovery.WAIT_THEN_READ_COPY;
     }
-    return Recovery.WAIT_THEN_READ_COPY;
+  }
+
+  private static boolean tryRollBack(RunFolder folder) {
+    Optional<WriteLock> lock = WriteLock.tryAcquire(folder.database());
+    try {
+      if (lock.isEmpty() || !Lease.isCertainlyFree(folder)) {
+        return false;
+      }
+      try (DirectConnection sql =
+          DirectConnection.open(
+              folder.database(), DirectConnection.Access.EXISTING, Duration.ZERO)) {
+        // Any read rolls the journal back.
+        long unused = sql.dataVersion();
+        return true;
+      }
+    } finally {
+      lock.ifPresent(WriteLock::close);
+    }
   }
 
   /** Waits until no reader is rolling back. The caller must hold the lease. */

@@ -67,7 +67,8 @@ public final class RunReader implements AutoCloseable {
   private static RunReader open(RunFolder folder, Duration timeout) {
     return new RunReader(
         RunTables.SCHEMA.forReading(
-            new ReadOnlyConnection(folder.database(), timeout, () -> RunJournalRecovery.byReader(folder))));
+            new ReadOnlyConnection(
+                folder.database(), timeout, () -> RunJournalRecovery.byReader(folder))));
   }
 
   public static RunRecord read(RunFolder folder) {

@@ -20,13 +20,14 @@ import java.util.regex.Pattern;
 
 /**
  * The exclusive right to write a database, among all hosts. It needs only atomic renames, and no
- * file locks. The lock is a folder beside the database with one empty file, whose name identifies the holder.
+ * file locks. The lock is a folder beside the database with one empty file, whose name identifies
+ * the holder.
  *
- * <p>Example: A renames a folder with the file {@code A_0} to {@code manifest.db-lock}. That
- * fails for B, because a folder that is not empty cannot be replaced. Every second A renames its
- * file, to {@code A_1} and so on. A's host dies. B and C see the name stay for 30 seconds, and
- * each tries to rename the file to a name of its own. Only one can succeed, and neither could if A
- * had renamed the file once more. If A ever continues, it finds its file gone.
+ * <p>Example: A renames a folder with the file {@code A_0} to {@code manifest.db-lock}. That fails
+ * for B, because a folder that is not empty cannot be replaced. Every second A renames its file, to
+ * {@code A_1} and so on. A's host dies. B and C see the name stay for 30 seconds, and each tries to
+ * rename the file to a name of its own. Only one can succeed, and neither could if A had renamed
+ * the file once more. If A ever continues, it finds its file gone.
  *
  * <p>A holder that has ended on the same host is replaced with no wait.
  */
@@ -34,7 +35,8 @@ public final class WriteLock implements AutoCloseable {
   private static final ProcessId SELF = ProcessId.current();
   private static final String HOST = Digest.of(Value.ofText(SELF.scope())).toString();
   // The host, pid and start time of the holder; the id of this hold; the number of heartbeats.
-  private static final Pattern LOCAL_HOLDER = Pattern.compile(HOST + "_(\\d{1,18})_(.*)_\\p{XDigit}+_\\d+");
+  private static final Pattern LOCAL_HOLDER =
+      Pattern.compile(HOST + "_(\\d{1,18})_(.*)_\\p{XDigit}+_\\d+");
   private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(1);
   private static final Duration HEARTBEAT_TIMEOUT = Duration.ofSeconds(30);
   // Shared, so that many short waits add up.

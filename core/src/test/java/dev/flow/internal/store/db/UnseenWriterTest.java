@@ -137,7 +137,11 @@ class UnseenWriterTest {
                   shared.transaction(
                       () -> {
                         shared.update("UPDATE b SET n = 2");
-                        assertThat(WriteLock.folderOf(file).toFile().renameTo(dir.resolve("lost").toFile())).isTrue();
+                        assertThat(
+                                WriteLock.folderOf(file)
+                                    .toFile()
+                                    .renameTo(dir.resolve("lost").toFile()))
+                            .isTrue();
                       }))
           .hasMessageContaining("locked");
 

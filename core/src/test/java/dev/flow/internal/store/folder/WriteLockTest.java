@@ -75,7 +75,8 @@ class WriteLockTest {
   @Test
   void whoeverMayWriteTheDatabasesFolderMayReplaceTheHolder() throws IOException {
     Files.setPosixFilePermissions(dir, PosixFilePermissions.fromString("rwxrwx---"));
-    try (WriteLock unused = tryAfter(0).orElseThrow()) {
+    try (WriteLock lock = tryAfter(0).orElseThrow()) {
+      assertThat(lock.renew()).isTrue();
       assertThat(Files.getPosixFilePermissions(folder()))
           .isEqualTo(Files.getPosixFilePermissions(dir));
     }
