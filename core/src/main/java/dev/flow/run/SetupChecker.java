@@ -14,10 +14,10 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.db.FileLockCheck;
 import dev.flow.internal.store.db.Manifest;
-import dev.flow.internal.store.db.Mount;
 import dev.flow.internal.store.folder.RunRemoval;
+import dev.flow.internal.store.sqlite.FileLockCheck;
+import dev.flow.internal.store.sqlite.MountedFileSystem;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -95,9 +95,9 @@ final class SetupChecker {
 
   private void checkLocksReachOtherHosts(
       String subject, Path path, String consequence, String setting) {
-    Optional<Mount> mount = Mount.of(path);
+    Optional<MountedFileSystem> mount = MountedFileSystem.of(path);
     mount
-        .flatMap(Mount::localLockOption)
+        .flatMap(MountedFileSystem::localLockOption)
         .map(
             option ->
                 "%s (%s) is mounted with %s, so its locks do not reach other hosts. %s To avoid that, choose a folder on another file system with %s."

@@ -119,8 +119,7 @@ public sealed interface Attribute {
    * @param rule the annotations of the task itself
    * @param heldRecord the type of the records that the result holds, directly or in collections
    */
-  record CachedResultFileChecker(
-      FileRule rule, Optional<String> heldRecord, List<ComponentFiles> components)
+  record ResultFiles(FileRule rule, Optional<String> heldRecord, List<ComponentFiles> components)
       implements Attribute {}
 
   /**

@@ -1,7 +1,7 @@
 package dev.flow.internal.cache;
 
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.value.Digest;
 import java.time.Instant;
 
@@ -25,7 +25,7 @@ public record AfterTaskResults(Digest keys, Digest executions, Instant lastFinis
   }
 
   public static AfterTaskResults of(AttemptOutcome.Succeeded result) {
-    FirstExecution first = result.firstExecution();
+    FirstExecutionId first = result.firstExecution();
     return new AfterTaskResults(first.key(), first.id(), first.finished());
   }
 }

@@ -13,25 +13,25 @@ import java.util.stream.Stream;
 
 /** Finds the files of a result, each with the {@code @Publish} and {@code @Temporary} over it. */
 public final class AnnotatedFileFinder {
-  private final Attribute.CachedResultFileChecker declared;
+  private final Attribute.ResultFiles declared;
   private final List<Entry> found = new ArrayList<>();
 
   /** One file, and what the annotations around it say together. */
   public record Entry(FileRef file, Attribute.FileRule rule) {}
 
-  private AnnotatedFileFinder(Attribute.CachedResultFileChecker declared) {
+  private AnnotatedFileFinder(Attribute.ResultFiles declared) {
     this.declared = declared;
   }
 
   /** The files of a result, or of one item of a result that is a list. */
-  public static List<Entry> in(Attribute.CachedResultFileChecker declared, Value result) {
+  public static List<Entry> in(Attribute.ResultFiles declared, Value result) {
     AnnotatedFileFinder files = new AnnotatedFileFinder(declared);
     files.collect(result, declared.heldRecord(), declared.rule());
     return files.found;
   }
 
   /** The rules of a task and of all components of its result. */
-  public static Stream<Attribute.FileRule> rulesOf(Attribute.CachedResultFileChecker declared) {
+  public static Stream<Attribute.FileRule> rulesOf(Attribute.ResultFiles declared) {
     return Stream.concat(
         Stream.of(declared.rule()),
         declared.components().stream().map(Attribute.ComponentFiles::rule));
@@ -68,7 +68,7 @@ public final class AnnotatedFileFinder {
 
   /** Whether the task, or a component of its result, has a rule of some kind. */
   public static boolean hasRule(Task task, Predicate<Attribute.FileRule> kind) {
-    return task.attribute(Attribute.CachedResultFileChecker.class).stream()
+    return task.attribute(Attribute.ResultFiles.class).stream()
         .flatMap(AnnotatedFileFinder::rulesOf)
         .anyMatch(kind);
   }

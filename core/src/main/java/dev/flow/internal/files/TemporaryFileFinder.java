@@ -17,7 +17,7 @@ public final class TemporaryFileFinder {
 
   /** The covered files of a result, whether or not they lie in a work folder. */
   public static List<FileRef> in(Task task, Value result) {
-    return task.attribute(Attribute.CachedResultFileChecker.class).stream()
+    return task.attribute(Attribute.ResultFiles.class).stream()
         .flatMap(declared -> AnnotatedFileFinder.in(declared, result).stream())
         .filter(entry -> entry.rule().isTemporary())
         .map(AnnotatedFileFinder.Entry::file)

@@ -30,7 +30,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
       TelemetrySnapshot telemetry,
       ReuseConditions conditions,
       FileProblemsAndWrites fileProblemsAndWrites,
-      Optional<FirstExecution> origin,
+      Optional<FirstExecutionId> origin,
       List<String> freedFiles)
       implements AttemptOutcome {
 
@@ -69,8 +69,8 @@ public sealed interface AttemptOutcome extends CallOutcome {
           List.of());
     }
 
-    public FirstExecution firstExecution() {
-      return origin.orElseGet(() -> new FirstExecution(key, finished));
+    public FirstExecutionId firstExecution() {
+      return origin.orElseGet(() -> new FirstExecutionId(key, finished));
     }
 
     /** Identifies the execution that first made this result, in every run that reuses it. */
@@ -160,7 +160,7 @@ public sealed interface AttemptOutcome extends CallOutcome {
           key, value, reuse, executed, finished, telemetry, conditions, other, origin, freedFiles);
     }
 
-    public Succeeded withOrigin(Optional<FirstExecution> other) {
+    public Succeeded withOrigin(Optional<FirstExecutionId> other) {
       return new Succeeded(
           key,
           value,

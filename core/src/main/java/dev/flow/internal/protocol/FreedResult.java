@@ -3,13 +3,13 @@ package dev.flow.internal.protocol;
 import dev.flow.Cause;
 import dev.flow.internal.files.RemadeFileReplacer;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.value.Value;
 import dev.flow.internal.value.ValueTransforms;
 import java.util.Optional;
 
 /** An earlier result whose files were freed, and which an attempt is to make again. */
-public record FreedResult(Value value, FirstExecution execution) implements ResultToOverwrite {
+public record FreedResult(Value value, FirstExecutionId execution) implements ResultToOverwrite {
 
   public static FreedResult of(AttemptOutcome.Succeeded result) {
     return new FreedResult(result.value(), result.firstExecution());

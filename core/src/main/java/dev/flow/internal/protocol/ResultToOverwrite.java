@@ -2,7 +2,7 @@ package dev.flow.internal.protocol;
 
 import dev.flow.internal.files.RemadeFileReplacer;
 import dev.flow.internal.model.AttemptOutcome;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import dev.flow.internal.value.Value;
@@ -31,12 +31,12 @@ public sealed interface ResultToOverwrite permits FreedResult, ResultToOverwrite
     out.value(result.value())
         .optional(
             result instanceof FreedResult freed ? Optional.of(freed.execution()) : Optional.empty(),
-            FirstExecution::write);
+            FirstExecutionId::write);
   }
 
   static ResultToOverwrite read(FieldReader in) {
     Value value = in.value();
-    return in.optional(FirstExecution::read)
+    return in.optional(FirstExecutionId::read)
         .<ResultToOverwrite>map(execution -> new FreedResult(value, execution))
         .orElseGet(() -> new Deleted(value));
   }

@@ -3,7 +3,7 @@ package dev.flow.internal.provenance;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.model.CallRecord;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.db.RunReader;
@@ -54,14 +54,14 @@ public final class ExecutionFinder {
    * were made again.
    */
   public Optional<RecordedAttempt> latestOf(String task, AttemptOutcome.Succeeded result) {
-    return find(task, new FirstExecution(result.key(), result.finished()))
+    return find(task, new FirstExecutionId(result.key(), result.finished()))
         .or(
             () ->
                 result
                     .origin()
                     .flatMap(
                         origin ->
-                            find(task, new FirstExecution(origin.key(), result.finished()))
+                            find(task, new FirstExecutionId(origin.key(), result.finished()))
                                 .or(() -> find(task, origin))));
   }
 
@@ -87,7 +87,7 @@ public final class ExecutionFinder {
         .map(AttemptOutcome.Succeeded.class::cast);
   }
 
-  synchronized Optional<RecordedAttempt> find(String task, FirstExecution result) {
+  synchronized Optional<RecordedAttempt> find(String task, FirstExecutionId result) {
     if (runs == null || archived == null) {
       runs = listing.get();
       archived =

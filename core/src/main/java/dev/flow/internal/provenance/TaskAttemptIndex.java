@@ -3,7 +3,7 @@ package dev.flow.internal.provenance;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.protocol.ChildRequest;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.ReportCodec;
@@ -25,7 +25,7 @@ final class TaskAttemptIndex {
   private static final int MAX_VALUE_BYTES = 1 << 10;
 
   private final Map<AttemptId, RecordedAttempt> byAttempt = new HashMap<>();
-  private final Map<FirstExecution, RecordedAttempt> byResult = new HashMap<>();
+  private final Map<FirstExecutionId, RecordedAttempt> byResult = new HashMap<>();
   private final Map<CallId, AttemptOutcome.Succeeded> successes = new HashMap<>();
   private int silentSuccesses;
 
@@ -46,7 +46,7 @@ final class TaskAttemptIndex {
     return Optional.ofNullable(successes.get(call));
   }
 
-  Optional<RecordedAttempt> thatMade(FirstExecution result) {
+  Optional<RecordedAttempt> thatMade(FirstExecutionId result) {
     return Optional.ofNullable(byResult.get(result));
   }
 
@@ -95,6 +95,7 @@ final class TaskAttemptIndex {
         .success()
         .filter(AttemptOutcome.Succeeded::executed)
         .ifPresent(
-            result -> byResult.put(new FirstExecution(result.key(), result.finished()), execution));
+            result ->
+                byResult.put(new FirstExecutionId(result.key(), result.finished()), execution));
   }
 }

@@ -26,7 +26,7 @@ public final class ResultFileRecovery {
   private ResultFileRecovery() {}
 
   /** Returns a run's result files, for a retry. Reading a file a second time changes nothing. */
-  public static RunDatabase.CachedResultFileChecker resultFilesOf(RunFolder folder) {
+  public static RunDatabase.ResultFiles resultFilesOf(RunFolder folder) {
     return resultFiles(visitor -> read(folder, (report, isLocal) -> visitor.accept(report)));
   }
 
@@ -35,9 +35,8 @@ public final class ResultFileRecovery {
    *
    * @param reports passes every report to the visitor that it is given
    */
-  public static RunDatabase.CachedResultFileChecker resultFiles(
-      Consumer<Consumer<Report>> reports) {
-    return new RunDatabase.CachedResultFileChecker() {
+  public static RunDatabase.ResultFiles resultFiles(Consumer<Consumer<Report>> reports) {
+    return new RunDatabase.ResultFiles() {
       @Override
       public void readInto(RunStateStore store) {
         reports.accept(report -> ReportRecorder.recordAndRetainResult(report, store));

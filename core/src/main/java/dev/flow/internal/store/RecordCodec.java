@@ -5,7 +5,7 @@ import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.FileProblemsAndWrites;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
@@ -73,7 +73,7 @@ public final class RecordCodec {
     success
         .fileProblemsAndWrites()
         .writeTo(success.conditions().writeTo(out))
-        .optional(success.origin(), FirstExecution::write)
+        .optional(success.origin(), FirstExecutionId::write)
         .list(success.freedFiles(), FieldWriter::text);
   }
 
@@ -81,7 +81,7 @@ public final class RecordCodec {
     return ((AttemptOutcome.Succeeded) outcome)
         .withConditions(ReuseConditions.read(in))
         .withFileProblemsAndWrites(FileProblemsAndWrites.read(in))
-        .withOrigin(in.optional(FirstExecution::read))
+        .withOrigin(in.optional(FirstExecutionId::read))
         .withFreedFiles(in.list(FieldReader::text));
   }
 

@@ -33,7 +33,7 @@ class TemporaryFileSimulationTest {
   private static final String SEEDS = System.getProperty("flow.fileSeeds", "0..119");
   private static final int MAX_CALLS = 100;
   private static final Attribute TEMPORARY =
-      new Attribute.CachedResultFileChecker(
+      new Attribute.ResultFiles(
           new Attribute.FileRule(Optional.empty(), true), Optional.empty(), List.of());
 
   private final Map<String, Integer> occurrences = new TreeMap<>();

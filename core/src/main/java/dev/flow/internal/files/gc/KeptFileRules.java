@@ -51,7 +51,7 @@ final class KeptFileRules {
     List<FileRef> kept = new ArrayList<>();
     ValueTransforms.tables(result).forEach(kept::addAll);
     boolean isFinal = !task.isOnDemand() && !readByLaterTasks.contains(task.name());
-    task.attribute(Attribute.CachedResultFileChecker.class)
+    task.attribute(Attribute.ResultFiles.class)
         .ifPresentOrElse(
             declared ->
                 AnnotatedFileFinder.in(declared, result).stream()

@@ -22,7 +22,7 @@ import java.util.stream.Stream;
 /** Works out where the files of one task's results are published, without looking at the disk. */
 public final class PublishTargetResolver {
   private final Task task;
-  private final Optional<Attribute.CachedResultFileChecker> declared;
+  private final Optional<Attribute.ResultFiles> declared;
   private final List<Attribute.LabelField> labelFields;
   private final Path prefixFolder;
   private final String shortName;
@@ -32,7 +32,7 @@ public final class PublishTargetResolver {
 
   public PublishTargetResolver(TaskLabels labels) {
     this.task = labels.task();
-    this.declared = task.attribute(Attribute.CachedResultFileChecker.class);
+    this.declared = task.attribute(Attribute.ResultFiles.class);
     this.labelFields = labelFieldsOf(task);
     int lastDot = task.name().lastIndexOf('.');
     this.prefixFolder = Path.of(task.name().substring(0, lastDot + 1).replace('.', '/'));

@@ -3,6 +3,7 @@ package dev.flow.internal.store.db;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.CallId;
 import dev.flow.internal.store.ChecksummedFields;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.Value;

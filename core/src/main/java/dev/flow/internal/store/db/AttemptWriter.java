@@ -5,6 +5,7 @@ import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.AttemptStart;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.TaskPeakUsage;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -9,6 +9,7 @@ import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.Value;
 import java.util.List;

@@ -1,6 +1,7 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.internal.model.CallRecord;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.NavigableMap;

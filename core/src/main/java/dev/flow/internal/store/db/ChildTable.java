@@ -5,6 +5,7 @@ import dev.flow.internal.model.ChildRecord;
 import dev.flow.internal.model.ChildSpec;
 import dev.flow.internal.store.ChildCodec;
 import dev.flow.internal.store.StoreException;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import java.sql.ResultSet;
 import java.sql.SQLException;

@@ -6,6 +6,7 @@ import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.StoredFormats;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.HashMap;

@@ -2,6 +2,7 @@ package dev.flow.internal.store.db;
 
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.EventRecord;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.List;
 import java.util.function.Consumer;
 

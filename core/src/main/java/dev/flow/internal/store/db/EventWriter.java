@@ -7,6 +7,7 @@ import dev.flow.internal.model.AttemptStart;
 import dev.flow.internal.model.CallOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.EventData;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.text.JsonObjects;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -3,6 +3,7 @@ package dev.flow.internal.store.db;
 import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.EventRecord;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;

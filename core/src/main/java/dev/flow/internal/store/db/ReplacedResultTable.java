@@ -5,6 +5,8 @@ import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.model.software.ResultSoftwareAndCost;
+import dev.flow.internal.store.sqlite.Schema;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import java.util.HashMap;
 import java.util.List;

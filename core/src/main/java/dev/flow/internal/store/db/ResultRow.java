@@ -2,7 +2,7 @@ package dev.flow.internal.store.db;
 
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.FileProblemsAndWrites;
-import dev.flow.internal.model.FirstExecution;
+import dev.flow.internal.model.FirstExecutionId;
 import dev.flow.internal.model.ReuseConditions;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.TelemetrySnapshot;
@@ -33,7 +33,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
     long finished = success.finished().toEpochMilli();
     FieldWriter fields = success.telemetry().writeTo(new FieldWriter());
     if (!success.conditions().isEmpty() || success.origin().isPresent()) {
-      success.conditions().writeTo(fields).optional(success.origin(), FirstExecution::write);
+      success.conditions().writeTo(fields).optional(success.origin(), FirstExecutionId::write);
     }
     return new ResultRow(
         success.key(),
@@ -73,7 +73,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
                 TelemetrySnapshot.read(in),
                 hasChecksum() && in.hasMore() ? ReuseConditions.read(in) : ReuseConditions.NONE,
                 hasChecksum() && in.hasMore()
-                    ? in.optional(FirstExecution::read)
+                    ? in.optional(FirstExecutionId::read)
                     : Optional.empty()),
         rowKeyBytes(key, position, finished),
         value.bytes());
@@ -83,7 +83,7 @@ record ResultRow(Digest key, int position, Value value, long finished, byte @Nul
       boolean executed,
       TelemetrySnapshot telemetry,
       ReuseConditions conditions,
-      Optional<FirstExecution> origin) {
+      Optional<FirstExecutionId> origin) {
     return new AttemptOutcome.Succeeded(
         key,
         value,

@@ -4,6 +4,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import java.util.ArrayList;
 import java.util.Arrays;

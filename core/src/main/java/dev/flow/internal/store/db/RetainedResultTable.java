@@ -3,6 +3,7 @@ package dev.flow.internal.store.db;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.ReuseScope;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import java.util.Optional;
 import java.util.function.Function;

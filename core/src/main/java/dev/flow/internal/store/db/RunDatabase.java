@@ -24,6 +24,8 @@ import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.StoredFormats;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.sqlite.DirectConnection;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
@@ -101,9 +103,9 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
   /**
    * The result files of the run's workers, which may hold reports that no dispatcher has received.
    */
-  public interface CachedResultFileChecker {
-    CachedResultFileChecker NONE =
-        new CachedResultFileChecker() {
+  public interface ResultFiles {
+    ResultFiles NONE =
+        new ResultFiles() {
           @Override
           public void readInto(RunStateStore store) {}
 
@@ -118,7 +120,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
 
   /** Starts a run that has no result files. */
   public void begin(Plan plan, Instant now) {
-    begin(plan, now, CachedResultFileChecker.NONE);
+    begin(plan, now, ResultFiles.NONE);
   }
 
   /**
@@ -126,7 +128,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
    * retained} by key, so replaying the graph finds those that still apply, whatever the plan has
    * changed.
    */
-  public void begin(Plan plan, Instant now, CachedResultFileChecker resultFiles) {
+  public void begin(Plan plan, Instant now, ResultFiles resultFiles) {
     boolean retried = sql.first("SELECT 1 FROM run", row -> true).isPresent();
     hasEarlierState |= retried;
     write(
@@ -176,7 +178,7 @@ public final class RunDatabase implements RunStateStore, AutoCloseable {
         });
   }
 
-  private void linkAttemptsToCalls(Plan plan, CachedResultFileChecker resultFiles) {
+  private void linkAttemptsToCalls(Plan plan, ResultFiles resultFiles) {
     flushBuffers();
     boolean hasUnlinkedAttempts = false;
     for (Task task : plan.graph().tasks()) {

@@ -3,6 +3,8 @@ package dev.flow.internal.store.db;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.store.folder.RunDirWrites;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.sqlite.Schema;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

@@ -1,10 +1,13 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.db.ReadOnlyConnection.Recovery;
 import dev.flow.internal.store.folder.Lease;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.WriteLock;
+import dev.flow.internal.store.sqlite.BusyRetryPacer;
+import dev.flow.internal.store.sqlite.DatabaseFiles;
+import dev.flow.internal.store.sqlite.DirectConnection;
+import dev.flow.internal.store.sqlite.ReadOnlyConnection.Recovery;
 import java.time.Duration;
 import java.util.Optional;
 
@@ -49,7 +52,8 @@ final class RunJournalRecovery {
 
   /** Waits until no reader is rolling back. The caller must hold the lease. */
   static void awaitReaders(RunFolder folder) {
-    Backoff backoff = new Backoff(folder.database().toString(), RunTables.LOCK_TIMEOUT);
+    BusyRetryPacer backoff =
+        new BusyRetryPacer(folder.database().toString(), RunTables.LOCK_TIMEOUT);
     backoff.until(() -> WriteLock.tryAcquire(folder.database())).close();
   }
 }

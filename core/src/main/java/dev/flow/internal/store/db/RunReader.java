@@ -18,6 +18,8 @@ import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.StoredFormats;
 import dev.flow.internal.store.folder.RunFolder;
+import dev.flow.internal.store.sqlite.ReadOnlyConnection;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Task;
 import java.sql.ResultSet;

@@ -6,6 +6,8 @@ import dev.flow.internal.model.AttemptRecord;
 import dev.flow.internal.model.AttemptStart;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.TaskPeakUsage;
+import dev.flow.internal.store.sqlite.Schema;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;

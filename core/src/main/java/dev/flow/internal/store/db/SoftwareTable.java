@@ -2,6 +2,8 @@ package dev.flow.internal.store.db;
 
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SoftwareRecordFolder;
+import dev.flow.internal.store.sqlite.Schema;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import java.util.Optional;

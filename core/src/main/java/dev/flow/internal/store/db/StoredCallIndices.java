@@ -1,5 +1,6 @@
 package dev.flow.internal.store.db;
 
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.BitSet;
 
 /**

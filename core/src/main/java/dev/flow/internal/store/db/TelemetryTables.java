@@ -3,6 +3,7 @@ package dev.flow.internal.store.db;
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.model.TelemetryUpdate;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.FieldReader;
 import dev.flow.internal.value.FieldWriter;
 import java.util.ArrayList;

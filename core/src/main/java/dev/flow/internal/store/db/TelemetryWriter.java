@@ -2,6 +2,7 @@ package dev.flow.internal.store.db;
 
 import dev.flow.internal.model.AttemptId;
 import dev.flow.internal.model.TelemetrySnapshot;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,5 +1,6 @@
 package dev.flow.internal.store.db;
 
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import java.util.HashMap;
 import java.util.List;

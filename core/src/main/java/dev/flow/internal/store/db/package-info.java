@@ -1,5 +1,6 @@
 /**
- * The SQLite databases: one for each run, and the manifest that runs share. All SQL is here.
+ * The SQLite databases: one for each run, and the manifest that runs share. All queries of their
+ * tables are here.
  *
  * <p>It may use what {@code store} may.
  */

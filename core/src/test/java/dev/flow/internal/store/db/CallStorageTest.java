@@ -13,6 +13,8 @@ import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.Plan;
+import dev.flow.internal.store.sqlite.DirectConnection;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.Value;
 import dev.flow.spi.Graph;

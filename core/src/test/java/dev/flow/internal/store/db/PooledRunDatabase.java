@@ -1,6 +1,8 @@
 package dev.flow.internal.store.db;
 
 import dev.flow.internal.store.folder.Lease;
+import dev.flow.internal.store.sqlite.DirectConnection;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;

@@ -4,8 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.db.ReadOnlyConnection.Recovery;
 import dev.flow.internal.store.folder.WriteLock;
+import dev.flow.internal.store.sqlite.DatabaseFiles;
+import dev.flow.internal.store.sqlite.DirectConnection;
+import dev.flow.internal.store.sqlite.MultiWriterConnection;
+import dev.flow.internal.store.sqlite.ReadOnlyConnection;
+import dev.flow.internal.store.sqlite.ReadOnlyConnection.Recovery;
+import dev.flow.internal.store.sqlite.SqlConnection;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;

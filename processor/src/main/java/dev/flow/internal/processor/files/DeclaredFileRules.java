@@ -37,14 +37,12 @@ public final class DeclaredFileRules {
   }
 
   /** Empty if neither annotation applies to anything in the task's result. */
-  public Optional<Attribute.CachedResultFileChecker> ofResult(TaskMethod task) {
+  public Optional<Attribute.ResultFiles> ofResult(TaskMethod task) {
     Optional<String> heldRecord = annotatedRecordIn(task.resultType());
     if (heldRecord.isEmpty()) {
       return Optional.of(task.method())
           .filter(DeclaredFileRules::isAnnotated)
-          .map(
-              method ->
-                  new Attribute.CachedResultFileChecker(ruleOf(method), heldRecord, List.of()));
+          .map(method -> new Attribute.ResultFiles(ruleOf(method), heldRecord, List.of()));
     }
     List<Attribute.ComponentFiles> components = new ArrayList<>();
     for (Component component : componentsIn(task.resultType())) {
@@ -58,8 +56,7 @@ public final class DeclaredFileRules {
                 inner));
       }
     }
-    return Optional.of(
-        new Attribute.CachedResultFileChecker(ruleOf(task.method()), heldRecord, components));
+    return Optional.of(new Attribute.ResultFiles(ruleOf(task.method()), heldRecord, components));
   }
 
   /** The components of all plain records that the annotations reach in a type. */

@@ -34,7 +34,7 @@ public final class PublishLabelChecker {
 
   public void check(TaskMethod task) {
     TaskLabels labels = graph.of(task.name());
-    if (labels.task().attribute(Attribute.CachedResultFileChecker.class).isEmpty()) {
+    if (labels.task().attribute(Attribute.ResultFiles.class).isEmpty()) {
       return;
     }
     DeclaredFileRules rules = new DeclaredFileRules(compiler);
@@ -58,7 +58,7 @@ public final class PublishLabelChecker {
         .filter(labels -> labels.task().name().startsWith(included.prefix() + "."))
         .flatMap(
             labels ->
-                labels.task().attribute(Attribute.CachedResultFileChecker.class).stream()
+                labels.task().attribute(Attribute.ResultFiles.class).stream()
                     .flatMap(AnnotatedFileFinder::rulesOf)
                     .flatMap(rule -> mistakesIn(rule, labels)))
         .findFirst()

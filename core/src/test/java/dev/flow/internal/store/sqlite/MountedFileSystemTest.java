@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,7 +7,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tests which mount holds a path, and which of its options keeps locks on the host. */
-class MountTest {
+class MountedFileSystemTest {
   private static final String MOUNT_INFO =
       """
       20 1 8:1 / / rw,relatime shared:1 - ext4 /dev/sda1 rw
@@ -29,7 +29,7 @@ class MountTest {
     "/scratch2/runs, lustre,"
   })
   void theInnermostAndLatestMountDecides(String path, String type, String option) {
-    Mount mount = Mount.find(Path.of(path), MOUNT_INFO).orElseThrow();
+    MountedFileSystem mount = MountedFileSystem.find(Path.of(path), MOUNT_INFO).orElseThrow();
 
     assertThat(mount.type()).isEqualTo(type);
     assertThat(mount.localLockOption().orElse(null)).isEqualTo(option);

@@ -10,7 +10,7 @@ import java.util.SplittableRandom;
  * The execution that first made a result. The result keeps it when it moves to another key, and
  * when its freed files are made again, so that what was made from it stays valid.
  */
-public record FirstExecution(Digest key, Instant finished) {
+public record FirstExecutionId(Digest key, Instant finished) {
 
   public Digest id() {
     // The time is scrambled so that different sets of execution ids have different sums.
@@ -18,11 +18,11 @@ public record FirstExecution(Digest key, Instant finished) {
     return new Digest(key.high() ^ time, key.low());
   }
 
-  public static void write(FieldWriter out, FirstExecution execution) {
+  public static void write(FieldWriter out, FirstExecutionId execution) {
     out.digest(execution.key).instant(execution.finished);
   }
 
-  public static FirstExecution read(FieldReader in) {
-    return new FirstExecution(in.digest(), in.instant());
+  public static FirstExecutionId read(FieldReader in) {
+    return new FirstExecutionId(in.digest(), in.instant());
   }
 }

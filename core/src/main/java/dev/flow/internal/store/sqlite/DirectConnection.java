@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.code.SqliteLibrary;
@@ -28,13 +28,13 @@ import org.sqlite.SQLiteOpenMode;
  * One connection of the SQLite driver, which keeps its statements prepared. Unless it is read-only,
  * any of its statements rolls back a journal whose writer's lock it cannot see.
  */
-final class DirectConnection implements SqlConnection {
+public final class DirectConnection implements SqlConnection {
   private final String name;
   private final String location;
   private final Connection connection;
   private final Map<String, PreparedStatement> prepared = new HashMap<>();
 
-  enum Access {
+  public enum Access {
     CREATE,
     EXISTING,
     READ_ONLY
@@ -53,7 +53,7 @@ final class DirectConnection implements SqlConnection {
   }
 
   /** Opens a database file. Neither the file's tables nor its journal are read yet. */
-  static DirectConnection open(Path file, Access access, Duration timeout) {
+  public static DirectConnection open(Path file, Access access, Duration timeout) {
     SQLiteConfig config = new SQLiteConfig();
     config.setBusyTimeout(millisOf(timeout));
     config.setReadOnly(access == Access.READ_ONLY);
@@ -65,7 +65,7 @@ final class DirectConnection implements SqlConnection {
   }
 
   /** Opens an empty database in memory. */
-  static DirectConnection inMemory() {
+  public static DirectConnection inMemory() {
     return new DirectConnection("a temporary database", ":memory:", new SQLiteConfig());
   }
 

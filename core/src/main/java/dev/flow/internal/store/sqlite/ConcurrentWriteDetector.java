@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.StoreException;
 import java.nio.file.Path;
@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * file's time shows pages that were written and rolled back. Those two transactions use a
  * connection of their own, so that the reader can keep its lock meanwhile.
  */
-final class ChangeDetector implements AutoCloseable {
+final class ConcurrentWriteDetector implements AutoCloseable {
   // Lets a series of reads share their checks: the one after a read is the one before the next.
   private static final Duration MAX_CHECK_AGE = Duration.ofMillis(20);
   private static final long UNREADABLE = -1;
@@ -27,7 +27,7 @@ final class ChangeDetector implements AutoCloseable {
   /** The state of a database at a time. */
   record Check(long commits, DatabaseFiles.Attributes attributes, long atNanos) {}
 
-  ChangeDetector(Path file, DatabaseFiles files) {
+  ConcurrentWriteDetector(Path file, DatabaseFiles files) {
     this.files = files;
     this.probe = DirectConnection.open(file, DirectConnection.Access.READ_ONLY, Duration.ZERO);
   }

@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.FileOperations;
 import java.io.FileInputStream;
@@ -14,13 +14,13 @@ import java.util.Optional;
  *
  * @param options those of the file system, not of the mount point
  */
-public record Mount(String point, String type, List<String> options) {
+public record MountedFileSystem(String point, String type, List<String> options) {
   private static final int POINT_FIELD = 4;
   private static final List<String> NFS_LOCAL_LOCK_OPTIONS =
       List.of("nolock", "local_lock=all", "local_lock=posix");
 
   /** Finds the mount that holds a path, which need not exist. Empty on other systems than Linux. */
-  public static Optional<Mount> of(Path path) {
+  public static Optional<MountedFileSystem> of(Path path) {
     try (InputStream in = new FileInputStream("/proc/self/mountinfo")) {
       return find(
           FileOperations.realPath(path), new String(in.readAllBytes(), StandardCharsets.UTF_8));
@@ -29,9 +29,9 @@ public record Mount(String point, String type, List<String> options) {
     }
   }
 
-  static Optional<Mount> find(Path path, String mountInfo) {
+  static Optional<MountedFileSystem> find(Path path, String mountInfo) {
     String folder = path + "/";
-    Mount found = null;
+    MountedFileSystem found = null;
     for (String line : mountInfo.split("\n", -1)) {
       // For example: 36 25 0:44 / /scratch rw shared:1 - lustre 10.0.0.1@tcp:/fs rw,localflock
       List<String> fields = List.of(line.split(" ", -1));
@@ -42,7 +42,7 @@ public record Mount(String point, String type, List<String> options) {
         if ((point.equals("/") || folder.startsWith(point + "/"))
             && (found == null || point.length() >= found.point.length())) {
           found =
-              new Mount(
+              new MountedFileSystem(
                   point,
                   fields.get(separator + 1),
                   List.of(fields.get(separator + 3).split(",", -1)));

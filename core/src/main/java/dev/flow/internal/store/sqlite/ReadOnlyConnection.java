@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.StallDetector;
 import dev.flow.internal.store.StoreException;
@@ -19,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Example: a writer on another host is halfway through a commit. SQLite sees a journal and no
  * lock, and would roll the journal back, but cannot on a read-only connection. The read is tried
  * again a millisecond later. If the same journal is still there after a second, its writer is slow,
- * stopped or dead, and a {@link RecoveredCopy} is read instead.
+ * stopped or dead, and a {@link RecoveredDatabaseCopy} is read instead.
  */
-final class ReadOnlyConnection implements SqlConnection {
+public final class ReadOnlyConnection implements SqlConnection {
   // Shared, because a command opens the same database many times.
   private static final StallDetector TRANSACTIONS =
       new StallDetector(Duration.ofSeconds(1), System::nanoTime);
@@ -29,16 +29,16 @@ final class ReadOnlyConnection implements SqlConnection {
   private final Path file;
   private final DatabaseFiles files;
   private final Supplier<Recovery> recovery;
-  private final ChangeDetector changes;
+  private final ConcurrentWriteDetector changes;
   private final List<String> configuration = new ArrayList<>();
   private Duration timeout;
   private @Nullable DirectConnection connection;
   private int configured;
-  private @Nullable RecoveredCopy copy;
+  private @Nullable RecoveredDatabaseCopy copy;
   private boolean isReading;
 
   /** How a reader goes on when it finds the database half written. */
-  enum Recovery {
+  public enum Recovery {
     /** The writer was dead, and its journal has been rolled back. */
     ROLLED_BACK,
     WAIT,
@@ -50,12 +50,12 @@ final class ReadOnlyConnection implements SqlConnection {
    *
    * @param recovery is called whenever the database is found half written
    */
-  ReadOnlyConnection(Path file, Duration timeout, Supplier<Recovery> recovery) {
+  public ReadOnlyConnection(Path file, Duration timeout, Supplier<Recovery> recovery) {
     this.file = file;
     this.files = new DatabaseFiles(file);
     this.timeout = timeout;
     this.recovery = recovery;
-    this.changes = new ChangeDetector(file, files);
+    this.changes = new ConcurrentWriteDetector(file, files);
   }
 
   @Override
@@ -126,7 +126,7 @@ final class ReadOnlyConnection implements SqlConnection {
   }
 
   private <T> T retrying(Supplier<T> work) {
-    Backoff backoff = new Backoff(name(), timeout);
+    BusyRetryPacer backoff = new BusyRetryPacer(name(), timeout);
     while (true) {
       try {
         return work.get();
@@ -158,7 +158,7 @@ final class ReadOnlyConnection implements SqlConnection {
         disconnect();
       }
     }
-    ChangeDetector.Check before = changes.beforeRead();
+    ConcurrentWriteDetector.Check before = changes.beforeRead();
     return connection()
         .inReadTransaction(
             () -> {
@@ -198,7 +198,7 @@ final class ReadOnlyConnection implements SqlConnection {
             files
                 .unfinishedTransaction()
                 .filter(transaction -> TRANSACTIONS.hasStalled(file, transaction))
-                .flatMap(transaction -> RecoveredCopy.of(files, transaction))
+                .flatMap(transaction -> RecoveredDatabaseCopy.of(files, transaction))
                 .orElse(null);
         yield copy != null;
       }

@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.StoredFormats;
@@ -11,8 +11,8 @@ import java.util.List;
  * @param applicationId distinguishes this kind of database from any other
  * @param steps the steps that produce format 1, 2 and so on
  */
-record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables) {
-  Schema(int applicationId, List<Step> steps) {
+public record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables) {
+  public Schema(int applicationId, List<Step> steps) {
     this(applicationId, steps, List.of());
   }
 
@@ -23,7 +23,7 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
    * @param statements create the table and its indices, with {@code %1$s} for the name of the
    *     database
    */
-  record AddedTable(String table, String statements) {
+  public record AddedTable(String table, String statements) {
     String statementsFor(String database) {
       return statements.formatted(database);
     }
@@ -31,7 +31,7 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
 
   /** Changes the tables, or the records in them, from one format to the next. */
   @FunctionalInterface
-  interface Step {
+  public interface Step {
     void apply(SqlConnection sql);
 
     /** Creates a step from SQL statements that are separated by semicolons. */
@@ -44,7 +44,7 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
    * Migrates a database to the current format, by all steps or none, and refuses one that is newer
    * or not of this kind. The connection is closed if this fails.
    */
-  SqlConnection upgraded(SqlConnection sql) {
+  public SqlConnection upgraded(SqlConnection sql) {
     return sql.closingOnFailure(
         () -> {
           if (formatOf(sql) < steps.size()) {
@@ -63,7 +63,7 @@ record Schema(int applicationId, List<Step> steps, List<AddedTable> addedTables)
    * format is closed and left unchanged, since the release that wrote it may still be using it, and
    * a temporary copy is migrated instead.
    */
-  SqlConnection forReading(SqlConnection sql) {
+  public SqlConnection forReading(SqlConnection sql) {
     if (sql.closingOnFailure(() -> formatOf(sql)) == steps.size()) {
       return sql.closingOnFailure(
           () -> {

@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Looks at a database's files from outside SQLite. It never opens the database itself, because
  * closing a file releases all the locks that the process has on it.
  */
-final class DatabaseFiles {
+public final class DatabaseFiles {
   // A journal's header has a random number here, which is new for each transaction.
   private static final int NONCE_START = 12;
   private static final int NONCE_END = 16;
@@ -44,11 +44,12 @@ final class DatabaseFiles {
     }
   }
 
-  DatabaseFiles(Path file) {
+  public DatabaseFiles(Path file) {
     // SQLite follows links too, before it names the journal.
     this.database = FileOperations.realPath(file);
     this.journal = journalOf(database);
-    this.mayMissNewFiles = Mount.of(database).filter(Mount::isNfsWithLocalLocks).isPresent();
+    this.mayMissNewFiles =
+        MountedFileSystem.of(database).filter(MountedFileSystem::isNfsWithLocalLocks).isPresent();
   }
 
   static Path journalOf(Path database) {
@@ -64,7 +65,7 @@ final class DatabaseFiles {
   }
 
   /** Whether this process may write the database, and create its journal. */
-  static boolean isWritable(Path database) {
+  public static boolean isWritable(Path database) {
     return Files.isWritable(database) && Files.isWritable(database.resolveSibling("."));
   }
 
@@ -93,7 +94,7 @@ final class DatabaseFiles {
   }
 
   /** Identifies the transaction that has half written the database; empty if none has. */
-  Optional<String> unfinishedTransaction() {
+  public Optional<String> unfinishedTransaction() {
     try (InputStream in = Files.newInputStream(journal)) {
       byte[] header = in.readNBytes(NONCE_END);
       // The header starts with zeros until the writer is about to change the database.

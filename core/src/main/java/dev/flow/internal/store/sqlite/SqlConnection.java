@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.value.Value;
 import java.sql.ResultSet;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * So only a database's sole writer uses a {@link DirectConnection}. Its readers use a {@link
  * ReadOnlyConnection}, and a database with several writers takes a {@link MultiWriterConnection}.
  */
-sealed interface SqlConnection extends AutoCloseable
+public sealed interface SqlConnection extends AutoCloseable
     permits DirectConnection, ReadOnlyConnection, MultiWriterConnection {
   /** Must have no side effects, since a query may be repeated. */
   @FunctionalInterface
@@ -31,13 +31,13 @@ sealed interface SqlConnection extends AutoCloseable
    * A statement with a {@code VALUES} list. It is executed for many rows at a time, because each
    * execution has a fixed cost.
    */
-  final class MultiRowStatement {
+  public final class MultiRowStatement {
     private static final int ROWS_PER_STATEMENT = 64;
 
     private final String singleRowSql;
     private final String multiRowSql;
 
-    MultiRowStatement(String prefix, int columns, String suffix) {
+    public MultiRowStatement(String prefix, int columns, String suffix) {
       String row = "(?" + ", ?".repeat(columns - 1) + ")";
       this.singleRowSql = String.join(" ", prefix, row, suffix);
       this.multiRowSql =
@@ -45,7 +45,7 @@ sealed interface SqlConnection extends AutoCloseable
               " ", prefix, String.join(", ", Collections.nCopies(ROWS_PER_STATEMENT, row)), suffix);
     }
 
-    <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execute) {
+    public <R> void inChunks(List<R> rows, BiConsumer<String, List<R>> execute) {
       int rowsInFullChunks = rows.size() - rows.size() % ROWS_PER_STATEMENT;
       for (int from = 0; from < rowsInFullChunks; from += ROWS_PER_STATEMENT) {
         execute.accept(multiRowSql, rows.subList(from, from + ROWS_PER_STATEMENT));

@@ -1,9 +1,9 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.StallDetector;
 import dev.flow.internal.store.StoreException;
-import dev.flow.internal.store.db.ReadOnlyConnection.Recovery;
 import dev.flow.internal.store.folder.WriteLock;
+import dev.flow.internal.store.sqlite.ReadOnlyConnection.Recovery;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * {@link WriteLock} may belong to such a Flow on another host, and is left alone until it has
  * stopped changing.
  */
-final class MultiWriterConnection implements SqlConnection {
+public final class MultiWriterConnection implements SqlConnection {
   // Shared, so that many short waits add up.
   private static final StallDetector UNLOCKED_JOURNALS =
       new StallDetector(Duration.ofSeconds(10), System::nanoTime);
@@ -45,7 +45,8 @@ final class MultiWriterConnection implements SqlConnection {
     this.timeout = timeout;
   }
 
-  static MultiWriterConnection open(Path file, DirectConnection.Access access, Duration timeout) {
+  public static MultiWriterConnection open(
+      Path file, DirectConnection.Access access, Duration timeout) {
     DirectConnection writer = DirectConnection.open(file, access, timeout);
     return writer.closingOnFailure(() -> new MultiWriterConnection(file, writer, timeout));
   }
@@ -156,7 +157,7 @@ final class MultiWriterConnection implements SqlConnection {
   }
 
   private int underLock(ToIntFunction<WriteLock> work) {
-    try (WriteLock lock = new Backoff(name(), timeout).until(this::tryLock)) {
+    try (WriteLock lock = new BusyRetryPacer(name(), timeout).until(this::tryLock)) {
       isWriting = true;
       pendingConfiguration.forEach(writer::configure);
       pendingConfiguration.clear();

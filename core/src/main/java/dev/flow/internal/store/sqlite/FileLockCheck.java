@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
@@ -29,8 +29,8 @@ public final class FileLockCheck {
             StandardOpenOption.CREATE_NEW,
             StandardOpenOption.WRITE,
             StandardOpenOption.DELETE_ON_CLOSE)) {
-      return Mount.of(folder)
-          .flatMap(Mount::noLockOption)
+      return MountedFileSystem.of(folder)
+          .flatMap(MountedFileSystem::noLockOption)
           .map(option -> "it is mounted with " + option)
           .or(() -> lockFailureOf(file))
           .map(

@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.StoreException;
 import java.time.Duration;
@@ -7,7 +7,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 
 /** Paces the tries at a busy database. As in SQLite, only the pauses count towards the timeout. */
-final class Backoff {
+public final class BusyRetryPacer {
   private static final Duration FIRST_PAUSE = Duration.ofMillis(1);
   private static final Duration LONGEST_PAUSE = Duration.ofMillis(25);
 
@@ -15,13 +15,13 @@ final class Backoff {
   private final Duration timeout;
   private long pausedNanos;
 
-  Backoff(String database, Duration timeout) {
+  public BusyRetryPacer(String database, Duration timeout) {
     this.database = database;
     this.timeout = timeout;
   }
 
   /** Repeats an attempt until it returns something. */
-  <T> T until(Supplier<Optional<T>> attempt) {
+  public <T> T until(Supplier<Optional<T>> attempt) {
     Optional<T> result = attempt.get();
     while (result.isEmpty()) {
       pause();

@@ -1,4 +1,4 @@
-package dev.flow.internal.store.db;
+package dev.flow.internal.store.sqlite;
 
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.StoreException;
@@ -15,14 +15,15 @@ import java.util.Optional;
  *
  * @param transaction the unfinished transaction of the original
  */
-record RecoveredCopy(Path folder, String transaction) {
+record RecoveredDatabaseCopy(Path folder, String transaction) {
   /**
    * Returns empty if the transaction ends meanwhile. Its writer may go on writing, since a page is
    * in the journal before it is changed, and the journal is copied last.
    */
-  static Optional<RecoveredCopy> of(DatabaseFiles original, String transaction) {
+  static Optional<RecoveredDatabaseCopy> of(DatabaseFiles original, String transaction) {
     try {
-      RecoveredCopy copy = new RecoveredCopy(Files.createTempDirectory("flow-"), transaction);
+      RecoveredDatabaseCopy copy =
+          new RecoveredDatabaseCopy(Files.createTempDirectory("flow-"), transaction);
       boolean isComplete = false;
       try {
         isComplete = copy.fillFrom(original);
