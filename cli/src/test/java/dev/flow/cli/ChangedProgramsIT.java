@@ -97,6 +97,27 @@ class ChangedProgramsIT {
   }
 
   @Test
+  void theNoticeAndTheDryRunSayThatFreedInputsAreMadeAgain() {
+    project.workflow(
+        """
+        @Job(inWorkDir = true) @dev.flow.data.Temporary
+        Path trim(Context ctx) { Probe.ran("trim"); ctx.shell("other >reads"); return ctx.output("reads"); }
+        @Job void align(@Result("trim") Path reads, Context ctx) { Probe.ran("align"); ctx.shell("tool {}", reads); }
+        """);
+    project.flow("submit").expect(0);
+    project.script("bin/tool", "echo two");
+
+    CommandResult dryRun = project.flow("submit", "--dry-run").expect(0);
+
+    assertThat(dryRun.err()).contains("tool changed: 1 call,", "calls whose freed files they need");
+    assertThat(dryRun.out())
+        .contains(
+            "trim   1 call would run: its freed files are needed",
+            "align  1 call would run: tool changed");
+    assertThat(project.executedBy("submit")).containsExactly("trim", "align");
+  }
+
+  @Test
   void ignoreKeepsTheResultsOnceAndAcceptForGood() throws IOException {
     writeWorkflow();
     project.flow("submit").expect(0);

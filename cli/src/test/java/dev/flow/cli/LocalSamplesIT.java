@@ -25,8 +25,7 @@ class LocalSamplesIT extends SamplesContract {
   @Test
   void anotherSamtoolsRerunsOnlyItsStepsAndWhyNamesEveryCommand() {
     makeCohort();
-    // If the trimmed reads were freed, the new alignments would need them made again.
-    submitSomatic("--set=files.keep_temporary=true").expect(0);
+    submitSomatic().expect(0);
     project.script("other/samtools", "PATH=${PATH#*:} exec samtools \"$@\"");
     project.environment.put("PATH", project.path("other") + ":" + project.environment.get("PATH"));
 

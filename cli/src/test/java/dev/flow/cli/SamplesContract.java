@@ -137,7 +137,7 @@ abstract class SamplesContract {
 
     submitSomatic().expect(0);
 
-    // The new lane, and the sample's first lane, whose files were freed. Not the patient's normal.
+    // The sample's first lane is aligned again, since its BAM was freed. The normal is not.
     assertThat(project.takeExecuted()).containsExactlyInAnyOrderElementsOf(commandsOfATumour(2));
     assertThat(project.path(RESULTS_DIR + "/qc/P2R/L2/fastp.html")).isNotEmptyFile();
     assertThat(linesOf("samtools", "view", "-c", RESULTS_DIR + "/P2/P2R.bam"))
@@ -151,11 +151,11 @@ abstract class SamplesContract {
                     .isEqualTo(!file.equals("P2R.vcf.gz")));
   }
 
-  /** The commands for some lanes, their sample, two regions and one tumour. */
+  /** The commands that trim one lane, align some, and call two regions of their tumour. */
   private static List<String> commandsOfATumour(int lanes) {
     List<String> commands =
-        new ArrayList<>(List.of("samtools merge", "samtools index", "bcftools concat"));
-    Collections.nCopies(lanes, List.of("fastp --cut_tail", "bwa mem", "samtools sort"))
+        new ArrayList<>(List.of("fastp --cut_tail", "samtools merge", "samtools index", "bcftools concat"));
+    Collections.nCopies(lanes, List.of("bwa mem", "samtools sort"))
         .forEach(commands::addAll);
     Collections.nCopies(2, List.of("bcftools mpileup", "bcftools call", "bcftools view"))
         .forEach(commands::addAll);
@@ -186,7 +186,7 @@ abstract class SamplesContract {
   void assertSomaticIntermediatesAreGone() {
     assertThat(fileNamesIn(RUN_DIR))
         .contains("somatic.vcf.gz")
-        .doesNotContain("trimmed.fq.gz", "lane.bam", "shard.bcf");
+        .doesNotContain("lane.bam", "shard.bcf");
   }
 
   private List<String> fileNamesIn(String folder) {

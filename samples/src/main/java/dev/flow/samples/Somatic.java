@@ -49,7 +49,8 @@ public class Somatic {
 
   record Fasta(Path file, Path index) {}
 
-  record Trimmed(@Temporary Path reads, @Publish("qc/{sample}/{lane}") Path report) {}
+  /** The reads are not temporary, or a new aligner or samtools would have them trimmed again. */
+  record Trimmed(Path reads, @Publish("qc/{sample}/{lane}") Path report) {}
 
   record Bam(Path file, Path index) {}
 

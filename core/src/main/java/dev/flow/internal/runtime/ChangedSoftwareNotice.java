@@ -119,7 +119,7 @@ final class ChangedSoftwareNotice {
             costs.entrySet().stream()
                     .map(each -> describe(each.getKey(), each.getValue()))
                     .collect(joining(" "))
-                + " Those run again. If the change does not affect their results, keep them with --set cache.software=accept.");
+                + " Those run again, with any calls whose freed files they need. If the change does not affect the results, keep them with --set cache.software=accept.");
   }
 
   private static boolean isRecordOfTask(RunFolder run, Digest id) {
