@@ -183,6 +183,7 @@ public interface Context {
    * @throws IllegalArgumentException if bash would evaluate a value as code, as it does with text
    *     in an arithmetic expression
    * @throws ShellException if the command ends with a status other than 0
+   * @throws FlowException if the task's {@link Job#setup()} fails, so that the command cannot start
    */
   void shell(String command, Object... values);
 

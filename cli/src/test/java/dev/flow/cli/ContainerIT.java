@@ -110,6 +110,25 @@ class ContainerIT {
         .isEqualTo("the secondthe second");
   }
 
+  @Test
+  void aChangedSifFileRerunsTheCallAndATouchedOneDoesNot() {
+    useImage("apptainer");
+    String[] build = {"apptainer", "build", "--force", "tools.sif", "image"};
+    project.run(build).expect(0);
+    project.workflow(
+        "@Job(container = \"tools.sif\") String job(Context ctx) { Probe.ran(1); return ctx.shellOutput(\"cat /release\"); }");
+    assertThat(project.flow("submit").expect(0).out()).contains("job = first");
+    project.run("touch", "tools.sif").expect(0);
+    assertThat(project.executedBy("submit")).isEmpty();
+
+    project.write("image/release", "second");
+    project.run(build).expect(0);
+
+    CommandResult run = project.flow("submit").expect(0);
+    assertThat(run.err()).contains("tools.sif changed: 1 call");
+    assertThat(run.out()).contains("job = second");
+  }
+
   /** Podman's containers are not child processes of the worker, so killing those misses them. */
   @Test
   void podmanEndsACommandWhoseRunIsCancelled() {

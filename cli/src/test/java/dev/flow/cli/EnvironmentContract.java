@@ -71,10 +71,8 @@ abstract class EnvironmentContract {
     assertThat(project.takeExecuted()).containsExactly("loaded");
     assertThat(project.result("loaded")).isEqualTo("\"greet 2.0\"");
     assertThat(project.result("variable")).isEqualTo("\"2.0\"");
-    assertThat(project.submitAndWait("tasks.pinned.setup=exit 0").expect(1).err())
-        .contains("the command did not start");
     assertThat(project.submitAndWait("tasks.pinned.setup=module load nothing").expect(1).err())
-        .contains("failed: module load nothing");
+        .contains("its setup ended with exit status 1: module load nothing");
   }
 
   @Test

@@ -65,6 +65,41 @@ class LocalEnvironmentIT extends EnvironmentContract {
   }
 
   @Test
+  void aLongBuildShowsItsTimeAndTheSolversLastLine() {
+    LocalChannel.create(project, "1.0");
+    project.workflow(GREET.formatted("greet"));
+    project.intercept("micromamba", "(real \"$@\"); until [ -e $WORK/go ]; do sleep 0.05; done");
+
+    Project.StartedCommand submit = project.startFlow("submit");
+    Project.eventually().until(() -> Project.read(submit.err()).contains("  10s: "));
+    project.write("go", "");
+
+    assertThat(submit.finish().expect(0).err())
+        .containsPattern("Building the conda environment of job in .*\n  10s: \\w[ -~]+\n");
+  }
+
+  @Test
+  void aFailedSetupIsNamedWithItsOwnStatus() {
+    project.workflow(
+        """
+        @Job(setup = {"true", "printf why >&2; (exit 3)", "true"}) void fails(Context ctx) { ctx.shell("touch started"); }
+        @Job(setup = {"true", "exit 0"}) void exits(Context ctx) { ctx.shell("touch started"); }
+        @Job(setup = {"trap : EXIT; set -x; (exit 4)"}) void traps(Context ctx) { ctx.shell("touch started"); }
+        @Job(setup = "true") void own(Context ctx) { ctx.shell("exit 72"); }
+        """);
+
+    assertThat(project.flow("submit").expect(1).err())
+        .contains(
+            "the command did not start, because its setup ended with exit status 3: printf why >&2; (exit 3)",
+            "its setup ended with exit status 0: exit 0",
+            "its setup ended with exit status 4: trap",
+            "command ended with exit status 72: exit 72")
+        .containsOnlyOnce("status 72")
+        .doesNotContain("touch started");
+    assertThat(project.path("started")).doesNotExist();
+  }
+
+  @Test
   void aKilledBuildIsNotTakenForAnEnvironment() {
     LocalChannel.create(project, "1.0");
     project.workflow(GREET.formatted("greet"));

@@ -34,20 +34,12 @@ public record CommandSetupScripts(
       export CONDA_PREFIX=%s
       export CONDA_DEFAULT_ENV=$CONDA_PREFIX PATH=$CONDA_PREFIX/bin:$PATH
       [ -d "$CONDA_PREFIX/conda-meta" ] || {
-        echo "the conda environment $CONDA_PREFIX is not on $HOSTNAME. Set conda.dir to a folder that all nodes see." >&2
+        echo "%s: the conda environment $CONDA_PREFIX is not on $HOSTNAME. Set conda.dir to a folder that all nodes see." >&2
         exit %d
       }
       %sfor flow_hook in "$CONDA_PREFIX"/etc/conda/activate.d/*.sh; do
         [ ! -f "$flow_hook" ] || . "$flow_hook" </dev/null >&2
       done
-      """;
-
-  // Otherwise "exit 0" would skip the command, and pass for its success.
-  private static final String GUARDED =
-      """
-      flow_in_setup=1
-      trap '[ -z "$flow_in_setup" ] || { echo "the setup of the task ended, so the command did not start" >&2; exit %d; }' EXIT
-      %sflow_in_setup=
       """;
 
   public static CommandSetupScripts of(Plan plan, Task task) {
@@ -85,8 +77,8 @@ public record CommandSetupScripts(
             .condaPrefix()
             .map(
                 prefix ->
-                    ACTIVATE.formatted(ShellQuoting.quote(prefix), SetupScript.FAILED, variables))
+                    ACTIVATE.formatted(ShellQuoting.quote(prefix), SetupScript.FAILURE_PREFIX, SetupScript.FAILED, variables))
             .orElse("")
-        + (lines.isEmpty() ? "" : GUARDED.formatted(SetupScript.FAILED, SetupScript.of(lines)));
+        + SetupScript.failingOnExit(lines);
   }
 }

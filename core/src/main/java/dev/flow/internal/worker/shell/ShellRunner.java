@@ -1,5 +1,7 @@
 package dev.flow.internal.worker.shell;
 
+import dev.flow.FlowException;
+import dev.flow.internal.process.SetupScript;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.ShellException;
@@ -96,8 +98,21 @@ final class ShellRunner {
     err.finish();
     int status = bash.exitValue();
     if (status != 0) {
-      throw new ShellException(displayText(command), status, stderr.text());
+      throw failureOf(command, status, stderr.text());
     }
+  }
+
+  /** A failed setup is no ShellException, which a task may catch as the answer of its command. */
+  private static RuntimeException failureOf(ShellCommand command, int status, String stderr) {
+    int start = stderr.lastIndexOf(SetupScript.FAILURE_PREFIX);
+    if (status != SetupScript.FAILED || start < 0) {
+      return new ShellException(displayText(command), status, stderr);
+    }
+    String reason = stderr.substring(start).lines().findFirst().orElseThrow();
+    return new FlowException(
+        "the command did not start, because its %s\n%s"
+            .formatted(reason, stderr.substring(0, start))
+            .stripTrailing());
   }
 
   /**
