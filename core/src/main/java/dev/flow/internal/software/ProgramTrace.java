@@ -35,9 +35,13 @@ public final class ProgramTrace implements AutoCloseable {
   private static final int MAX_ENTRY_BYTES = 32 << 10;
   private static final long MAX_FILE_BYTES = 16 << 20;
 
-  // A full disk must not stop the command.
+  // Neither a file that is out of reach nor a full disk may stop the command.
   private static final String OPEN =
-      "exec 199>>%s; flow_path=${PATH-}; printf '%%s\\n' \"$flow_path\" \"${LOADEDMODULES-}\" >&199 2>&- || :\n";
+      """
+      if [ -w %1$s ]; then
+      exec 199>>%1$s; flow_path=${PATH-}; printf '%%s\\n' "$flow_path" "${LOADEDMODULES-}" >&199 2>&- || :
+      %2$sfi
+      """;
   private static final String TRACE =
       "unset PS4; PS4=$'+\\036${PATH+${PATH/#\"$flow_path\"/=}}\\037${PWD-}\\037'; BASH_XTRACEFD=199; set -x\n";
 
@@ -49,8 +53,7 @@ public final class ProgramTrace implements AutoCloseable {
 
   private final String commandText;
   private final Path folder;
-  private final Path file;
-  private final @Nullable RandomAccessFile trace;
+  private final @Nullable UnnamedTempFile trace;
   private final boolean isTraced;
   private final ByteArrayOutputStream entry = new ByteArrayOutputStream();
   private @Nullable TracedCommandResolver programs;
@@ -69,10 +72,7 @@ public final class ProgramTrace implements AutoCloseable {
   public ProgramTrace(String commandText, Path folder) {
     this.commandText = commandText;
     this.folder = folder;
-    this.file =
-        tempFolder()
-            .resolve("flow-trace-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
-    this.trace = create(file);
+    this.trace = UnnamedTempFile.create(tempFolder(), "flow-trace-").orElse(null);
     this.isTraced =
         trace != null
             && !USES_TRACE.matcher(commandText).find()
@@ -99,7 +99,7 @@ public final class ProgramTrace implements AutoCloseable {
   public String script() {
     return trace == null
         ? ""
-        : OPEN.formatted(ShellQuoting.quote(file.toString())) + (isTraced ? TRACE : "");
+        : OPEN.formatted(trace.path(), isTraced ? TRACE : "");
   }
 
   /**
@@ -108,14 +108,12 @@ public final class ProgramTrace implements AutoCloseable {
    */
   public void poll() {
     try {
-      if (trace != null && trace.length() > 0) {
-        // Bash has it open now. It needs no name, and expanded words may hold secrets.
-        Files.deleteIfExists(file);
-        readAvailable(trace);
-        if (trace.getFilePointer() > MAX_FILE_BYTES) {
+      if (trace != null) {
+        readAvailable(trace.content());
+        if (trace.content().getFilePointer() > MAX_FILE_BYTES) {
           // An entry that is written at this moment is lost.
           isComplete = false;
-          trace.setLength(0);
+          trace.content().setLength(0);
         }
       }
     } catch (IOException e) {
@@ -175,21 +173,10 @@ public final class ProgramTrace implements AutoCloseable {
     return programs;
   }
 
-  private static @Nullable RandomAccessFile create(Path file) {
-    try {
-      Files.createFile(
-          file, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
-      return new RandomAccessFile(file.toFile(), "rw");
-    } catch (IOException noRoom) {
-      return null;
-    }
-  }
-
   @Override
   public void close() throws IOException {
     if (trace != null) {
-      trace.close();
-      Files.deleteIfExists(file);
+      trace.content().close();
     }
   }
 }

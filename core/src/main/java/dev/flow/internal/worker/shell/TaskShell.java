@@ -112,7 +112,7 @@ public record TaskShell(
       }
     } catch (IOException e) {
       throw new UncheckedIOException(
-          "cannot remove the trace of a command: " + FileOperations.reason(e), e);
+          "cannot close the trace of a command: " + FileOperations.reason(e), e);
     }
   }
 
