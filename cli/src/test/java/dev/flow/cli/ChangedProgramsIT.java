@@ -1,5 +1,9 @@
 package dev.flow.cli;
 
+import dev.flow.internal.process.ShellQuoting;
+import java.nio.file.Path;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -115,6 +119,89 @@ class ChangedProgramsIT {
             "trim   1 call would run: its freed files are needed",
             "align  1 call would run: tool changed");
     assertThat(project.executedBy("submit")).containsExactly("trim", "align");
+  }
+
+  /** A call that asks for very many processors stands in for a long one. */
+  @Test
+  void theNoticeGivesTheCostInCoreHours() {
+    project.script("bin/tool", "sleep 0.1");
+    project.write("flow.toml", "[local]\ncpus = 72000\n");
+    project.workflow(
+        """
+        @Array @Job(cpus = 72000, env = "_JAVA_OPTIONS=-XX:ActiveProcessorCount=1")
+        void job(@Each int n, Context ctx) { ctx.shell("tool"); }
+        """);
+    project.flow("submit", "--n=1", "--n=2", "--n=3").expect(0);
+    project.script("bin/tool", "echo two");
+
+    Matcher notice =
+        Pattern.compile("tool changed: 3 calls, which took (\\d+) core-hours\\..*software=accept")
+            .matcher(project.flow("submit", "--n=1", "--n=2", "--n=3", "--dry-run").expect(0).err());
+
+    assertThat(notice.find()).isTrue();
+    assertThat(Long.parseLong(notice.group(1))).isGreaterThanOrEqualTo(3 * 2);
+    assertThat(project.flow("submit", "--n=1", "--n=2", "--n=3").expect(0).err())
+        .containsSubsequence(notice.group(), "Running");
+  }
+
+  @Test
+  @Slow
+  void checkingReadsAProgramOnceHoweverManyCallsUsedIt() {
+    Programs.require("strace");
+    project.workflow(
+        """
+        @Job List<Integer> numbers(int count) { return java.util.stream.IntStream.range(0, count).boxed().toList(); }
+        @Array void one(@Result("numbers") int n, Context ctx) { Probe.ran(n); ctx.shell("tool"); }
+        @Array void two(@Result("numbers") int n, Context ctx) { Probe.ran(n); ctx.shell("tool; other"); }
+        """);
+    project.flow("submit", "--count=1").expect(0);
+    assertThat(accessesToToolWhenCached(1)).filteredOn(line -> line.contains("open")).hasSize(1);
+    List<String> forOneCall = accessesToToolWhenCached(1);
+    assertThat(forOneCall).isNotEmpty().noneMatch(line -> line.contains("open"));
+    project.flow("submit", "--count=40").expect(0);
+
+    assertThat(accessesToToolWhenCached(40)).hasSameSizeAs(forOneCall);
+  }
+
+  /** The system calls that name the tool's file, in a submit that executes nothing. */
+  private List<String> accessesToToolWhenCached(int count) {
+    project.takeExecuted();
+    String strace = "strace -f --seccomp-bpf -e trace=%%file -o accesses %s submit --count=%d";
+    project
+        .run("bash", "-c", strace.formatted(ShellQuoting.join(Project.flowCommand()), count))
+        .expect(0);
+    assertThat(project.takeExecuted()).isEmpty();
+    return project.lines("accesses").stream().filter(line -> line.contains("/bin/tool\"")).toList();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"--wait", "--dry-run", "--detach"})
+  void checkingRunsASetupOnce(String mode) {
+    project.workflow(
+        """
+        @Job(setup = "echo $FLOW_CHECKING_SOFTWARE >>executed") void one(Context ctx) { ctx.shell("tool"); }
+        @Job(setup = "echo $FLOW_CHECKING_SOFTWARE >>executed") void two(Context ctx) { ctx.shell("other"); }
+        """);
+    project.flow("submit").expect(0);
+    project.takeExecuted();
+
+    project.flow("submit", mode).expect(0);
+
+    project.awaitState("SUCCEEDED");
+    assertThat(project.takeExecuted()).containsExactly("1");
+  }
+
+  @Test
+  void aWorkerThatIsKilledAsItsCommandStartsLeavesNoTrace() throws IOException {
+    Path tmp = Files.createDirectory(project.path("tmp"));
+    project.environment.put("TMPDIR", tmp.toString());
+    project.workflow(
+        "@Job void job(Context ctx) { Probe.ran(1); ctx.shell(\"kill -KILL {}\", ProcessHandle.current().pid()); }");
+
+    project.flow("submit").expect(1);
+
+    assertThat(project.takeExecuted()).isNotEmpty();
+    assertThat(tmp).isDirectoryNotContaining("glob:**/flow-trace*");
   }
 
   @Test

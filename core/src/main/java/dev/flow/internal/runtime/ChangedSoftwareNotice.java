@@ -1,5 +1,6 @@
 package dev.flow.internal.runtime;
 
+import dev.flow.internal.software.SearchPathProbe;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.State;
@@ -57,7 +58,7 @@ final class ChangedSoftwareNotice {
   }
 
   private ChangedSoftwareNotice(
-      Plan plan, List<RunFolder> runs, ManifestCache manifest, HostEnvironment host) {
+      Plan plan, List<RunFolder> runs, ManifestCache manifest, SearchPathProbe probe) {
     this.plan = plan;
     this.manifest = manifest;
     this.check =
@@ -65,10 +66,10 @@ final class ChangedSoftwareNotice {
             plan,
             new RunSoftwareRecords(Optional.empty(), runs, manifest),
             manifest,
-            host.environment());
+            probe);
   }
 
-  static void print(Plan plan, ManifestCache manifest, HostEnvironment host) {
+  static void print(Plan plan, ManifestCache manifest, SearchPathProbe probe, HostEnvironment host) {
     if (plan.settings().get(SettingKeys.SOFTWARE) != SoftwarePolicy.RERUN
         || !plan.policy().verify()) {
       return;
@@ -83,7 +84,7 @@ final class ChangedSoftwareNotice {
             .limit(MAX_RUNS)
             .toList();
     if (!runs.isEmpty()) {
-      new ChangedSoftwareNotice(plan, runs, manifest, host)
+      new ChangedSoftwareNotice(plan, runs, manifest, probe)
           .describe(runs)
           .ifPresent(host.warnings());
     }

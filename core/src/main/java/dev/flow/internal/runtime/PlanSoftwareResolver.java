@@ -1,5 +1,6 @@
 package dev.flow.internal.runtime;
 
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.engine.selection.RunSelection;
@@ -64,11 +65,12 @@ public final class PlanSoftwareResolver {
         }
       }
       Plan complete = plan.withSoftware(software);
-      ChangedSoftwareNotice.print(complete, manifest, host);
+      SearchPathProbe probe = new SearchPathProbe(complete, host.environment());
+      ChangedSoftwareNotice.print(complete, manifest, probe, host);
       if (!isDryRun) {
         manifest.flush();
       }
-      return complete;
+      return probe.planWithAnswers();
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.flow.internal.runtime;
 
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.software.HostSoftwareCheck;
 import dev.flow.internal.software.SoftwareCheck;
@@ -23,7 +24,7 @@ record RunSoftwareRecords(Optional<RunFolder> run, List<RunFolder> others, Manif
   static SoftwareCheck checkFor(
       Plan plan, Optional<RunFolder> run, ManifestCache manifest, HostEnvironment host) {
     return new HostSoftwareCheck(
-        plan, new RunSoftwareRecords(run, List.of(), manifest), manifest, host.environment());
+        plan, new RunSoftwareRecords(run, List.of(), manifest), manifest, new SearchPathProbe(plan, host.environment()));
   }
 
   @Override

@@ -49,13 +49,20 @@ public final class HostSoftwareCheck implements SoftwareCheck {
     void save(Value record);
   }
 
+  /** A record of software, with its task in the present plan. */
+  private record Usage(Task task, List<SoftwareItem> items) {
+    Stream<SoftwareItem> ofKind(SoftwareItem.Kind kind) {
+      return items.stream().filter(item -> item.kind() == kind);
+    }
+  }
+
   public HostSoftwareCheck(
-      Plan plan, Records records, FileDigestCache digestCache, Map<String, String> environment) {
+      Plan plan, Records records, FileDigestCache digestCache, SearchPathProbe probe) {
     this.plan = plan;
     this.policy = plan.settings().get(SettingKeys.SOFTWARE);
     this.records = records;
     this.digests = new FileDigests(digestCache);
-    this.probe = new SearchPathProbe(plan, environment);
+    this.probe = probe;
   }
 
   @Override
@@ -84,10 +91,11 @@ public final class HostSoftwareCheck implements SoftwareCheck {
     for (Digest id : use.records()) {
       // A program that was replaced since may have been replaced on the node too.
       records.find(id).stream()
+          .flatMap(document -> usageIn(document).stream())
           .flatMap(
-              document ->
+              usage ->
                   changesInCommands(
-                      read(document),
+                      usage,
                       file -> !new ProgramReplacementCheck(file).isReplacedSince(started, false)))
           .filter(change -> change.before().filter(SoftwareRecordWriter::wasStable).isPresent())
           .forEach(change -> records.save(change.toHostView(id)));
@@ -109,7 +117,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
             : document
                 .map(
                     found ->
-                        changesIn(read(found))
+                        usageIn(found).stream().flatMap(this::changesIn)
                             .filter(
                                 change -> !isRecorded(change.toHostView(id)) && !isAccepted(change))
                             .map(SoftwareChange::name)
@@ -134,46 +142,42 @@ public final class HostSoftwareCheck implements SoftwareCheck {
     return found.isPresent();
   }
 
-  private Stream<SoftwareChange> changesIn(SoftwareRecord record) {
-    return taskOf(record).isEmpty()
-        ? Stream.empty()
-        : Stream.concat(
-            changesInCommands(record, any -> true),
-            SoftwareChange.between(record.items(), plan.softwareOf(record.task()).items())
-                .stream());
+  private Stream<SoftwareChange> changesIn(Usage usage) {
+    return Stream.concat(
+        changesInCommands(usage, any -> true),
+        SoftwareChange.between(usage.items(), plan.softwareOf(usage.task().name()).items()).stream());
   }
 
-  private Stream<SoftwareChange> changesInCommands(SoftwareRecord record, Predicate<Path> counts) {
+  private Stream<SoftwareChange> changesInCommands(Usage usage, Predicate<Path> counts) {
+    return Stream.concat(changedPrograms(usage, counts), changedModules(usage));
+  }
+
+  private Stream<SoftwareChange> changedPrograms(Usage usage, Predicate<Path> counts) {
     ProgramDescriber describer =
         new ProgramDescriber(
-            plan.workingDir(), plan.softwareOf(record.task()).condaPrefix(), digests);
-    Stream<SoftwareChange> ofPrograms =
-        record.items().stream()
-            .filter(
-                item ->
-                    item.kind() == SoftwareItem.Kind.PROGRAM && !describer.lacksEnvironmentOf(item))
-            .flatMap(
-                item ->
-                    taskOf(record)
-                        .flatMap(task -> locate(item, task))
-                        .filter(counts)
-                        .map(file -> describer.describe(item.name(), file, item.isFromPath()))
-                        .filter(now -> !now.isSameAs(item))
-                        .map(now -> new SoftwareChange(Optional.of(item), Optional.of(now)))
-                        .stream());
-    return Stream.concat(
-        ofPrograms,
-        record.items().stream()
-            .filter(item -> item.kind() == SoftwareItem.Kind.MODULE)
-            .flatMap(
-                module ->
-                    taskOf(record)
-                        .flatMap(
-                            task ->
-                                EnvironmentModuleComparison.replacementOf(
-                                    module, probe.modulesOf(task)))
-                        .map(now -> new SoftwareChange(Optional.of(module), Optional.of(now)))
-                        .stream()));
+            plan.workingDir(), plan.softwareOf(usage.task().name()).condaPrefix(), digests);
+    return usage
+        .ofKind(SoftwareItem.Kind.PROGRAM)
+        .filter(program -> !describer.lacksEnvironmentOf(program))
+        .flatMap(
+            program ->
+                locate(program, usage.task())
+                    .filter(counts)
+                    .map(file -> describer.describe(program.name(), file, program.isFromPath()))
+                    .filter(now -> !now.isSameAs(program))
+                    .map(now -> new SoftwareChange(Optional.of(program), Optional.of(now)))
+                    .stream());
+  }
+
+  private Stream<SoftwareChange> changedModules(Usage usage) {
+    return usage
+        .ofKind(SoftwareItem.Kind.MODULE)
+        .flatMap(
+            module ->
+                EnvironmentModuleComparison.replacementOf(
+                        module, probe.environmentOf(usage.task()).loadedModules())
+                    .map(now -> new SoftwareChange(Optional.of(module), Optional.of(now)))
+                    .stream());
   }
 
   /** The file that the task would run now in place of a program. */
@@ -182,18 +186,18 @@ public final class HostSoftwareCheck implements SoftwareCheck {
       return Optional.of(plan.workingDir().resolve(program.name())).filter(Files::isRegularFile);
     }
     return probe
-        .pathOf(task)
+        .environmentOf(task)
+        .searchPath()
         .flatMap(path -> SearchPath.find(program.name(), path, plan.workingDir()))
         .or(() -> SearchPath.find(program.path(), "", plan.workingDir()));
   }
 
-  private Optional<Task> taskOf(SoftwareRecord record) {
+  /** Empty if the plan has no such task. */
+  private Optional<Usage> usageIn(Value document) {
+    SoftwareRecord record = StoredFormats.readRecord(SoftwareRecord.class, document);
     return plan.graph().tasks().stream()
         .filter(task -> task.name().equals(record.task()))
-        .findFirst();
-  }
-
-  private static SoftwareRecord read(Value document) {
-    return StoredFormats.readRecord(SoftwareRecord.class, document);
+        .findFirst()
+        .map(task -> new Usage(task, record.items()));
   }
 }

@@ -1,5 +1,9 @@
 package dev.flow.internal.software;
 
+import dev.flow.internal.model.software.ProbedEnvironment;
+import dev.flow.internal.model.software.TaskSoftware;
+import dev.flow.internal.process.ProcessId;
+import java.util.LinkedHashMap;
 import dev.flow.internal.process.OptionalProgramQuery;
 import dev.flow.internal.process.ProcessBuilders;
 import dev.flow.internal.process.SearchPath;
@@ -13,56 +17,65 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Finds the {@code PATH} that a task's commands would have on this host. Each distinct setup runs
- * once.
+ * Finds the {@code PATH} and the modules that a task's commands would have on this host. Each
+ * distinct setup runs once, and not at all if the plan has this host's answer.
  */
-final class SearchPathProbe {
+public final class SearchPathProbe {
   // Lets a setup skip what is slow, or only for a node.
   private static final String MARKER_VARIABLE = "FLOW_CHECKING_SOFTWARE";
+  private static final String PRINT = "printf '%s\\n' \"$PATH\" \"${LOADEDMODULES-}\"";
   private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   private final Plan plan;
   private final Map<String, String> environment;
-  private final Map<String, Optional<String>> byScript = new HashMap<>();
+  private final String host = ProcessId.hostName();
+  private final Map<String, ProbedEnvironment> byScript = new HashMap<>();
 
-  SearchPathProbe(Plan plan, Map<String, String> environment) {
+  public SearchPathProbe(Plan plan, Map<String, String> environment) {
     this.plan = plan;
     this.environment = environment;
   }
 
-  /** Empty if the setup fails here, as with a module that only the nodes have. */
-  Optional<String> pathOf(Task task) {
-    return outputOf(task).flatMap(output -> output.lines().findFirst());
+  /** The plan with the answers so far, so that its dispatcher need not run those setups again. */
+  public Plan planWithAnswers() {
+    if (byScript.isEmpty()) {
+      return plan;
+    }
+    Map<String, TaskSoftware> software = new LinkedHashMap<>(plan.software());
+    software.replaceAll(
+        (task, planned) -> planned.withProbed(scriptOf(plan.graph().task(task)).map(byScript::get)));
+    return plan.withSoftware(software);
   }
 
-  /** The value of {@code LOADEDMODULES} after the setup; empty text if that is not known. */
-  String modulesOf(Task task) {
-    return outputOf(task).flatMap(output -> output.lines().skip(1).findFirst()).orElse("");
+  ProbedEnvironment environmentOf(Task task) {
+    return plan.softwareOf(task.name())
+        .probed()
+        .filter(probed -> probed.host().equals(host))
+        .or(() -> scriptOf(task).map(script -> byScript.computeIfAbsent(script, this::run)))
+        .orElseGet(
+            () -> new ProbedEnvironment(host, Optional.ofNullable(environment.get("PATH")), ""));
   }
 
-  private Optional<String> outputOf(Task task) {
+  /** Empty if nothing could change the task's {@code PATH}. */
+  private Optional<String> scriptOf(Task task) {
     Map<String, String> env = plan.settings().optionsOf(task).resources().env();
     CommandSetupScripts setup = CommandSetupScripts.of(plan, task);
-    if (setup.workerLines().isEmpty() && setup.script().isEmpty() && !env.containsKey("PATH")) {
-      return Optional.ofNullable(environment.get("PATH"));
-    }
-    return byScript.computeIfAbsent(setup.workerScript(env) + setup.script(), this::run);
+    return setup.workerLines().isEmpty() && setup.script().isEmpty() && !env.containsKey("PATH")
+        ? Optional.empty()
+        : Optional.of(setup.workerScript(env) + setup.script());
   }
 
-  private Optional<String> run(String script) {
+  private ProbedEnvironment run(String script) {
+    String output = OptionalProgramQuery.of(bash(script + PRINT), TIMEOUT).orElse("");
+    Optional<String> path = output.lines().findFirst();
+    DebugLog.log("the PATH after a task's setup: %s", path.orElse("unknown, since the setup fails"));
+    return new ProbedEnvironment(host, path, output.lines().skip(1).findFirst().orElse(""));
+  }
+
+  private ProcessBuilder bash(String script) {
     ProcessBuilder bash =
-        ProcessBuilders.builder(
-                List.of(
-                    SearchPath.bash(),
-                    "-c",
-                    script + "printf '%s\\n' \"$PATH\" \"${LOADEDMODULES-}\""),
-                environment)
-            .directory(plan.workingDir().toFile());
+        ProcessBuilders.builder(List.of(SearchPath.bash(), "-c", script), environment);
     bash.environment().put(MARKER_VARIABLE, "1");
-    Optional<String> path = OptionalProgramQuery.of(bash, TIMEOUT);
-    DebugLog.log(
-        "the PATH after a task's setup on this host: %s",
-        path.orElse("unknown, since the setup fails"));
-    return path;
+    return bash.directory(plan.workingDir().toFile());
   }
 }

@@ -14,6 +14,7 @@ import java.util.Optional;
  *     call has run.
  * @param inputs the stamped files that {@code @Job(inputs)} names, as a JSON list
  * @param keyParts what {@code conda} and {@code inputs} add to the cache key, by setting name
+ * @param probed what the submit has learnt from running the task's setup, if it had to
  */
 public record TaskSoftware(
     String workflowDir,
@@ -22,10 +23,16 @@ public record TaskSoftware(
     Map<String, String> condaVariables,
     String inputs,
     Map<String, String> keyParts,
-    long plannedAtMillis) {
+    long plannedAtMillis,
+ Optional<ProbedEnvironment> probed) {
   /** The software of a task that declares and reaches none. */
   public static TaskSoftware none(String workflowDir) {
-    return new TaskSoftware(workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of(), 0);
+    return new TaskSoftware(workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of(), 0, Optional.empty());
+  }
+
+  public TaskSoftware withProbed(Optional<ProbedEnvironment> other) {
+    return new TaskSoftware(
+        workflowDir, items, condaPrefix, condaVariables, inputs, keyParts, plannedAtMillis, other);
   }
 
   public List<FileRef> inputFiles() {
