@@ -31,7 +31,6 @@ import java.util.stream.Collectors;
 
 /** Removes old runs and their cache entries. */
 final class RunCleaner {
-
   private final Settings settings;
   private final Path manifestFile;
   private final HostEnvironment host;
@@ -53,76 +52,41 @@ final class RunCleaner {
     Instant cutoff = Instant.now().minus(age);
     ManifestLockWait lockWait = host.lockWait(settings);
     try (Manifest manifest = lockWait.retrying(() -> Manifest.openIfPresent(manifestFile))) {
-      Map<String, String> spared = new LinkedHashMap<>();
-      List<RunFolder> old = new ArrayList<>();
-      List<RunFolder> kept = new ArrayList<>();
-      for (RunListEntry run : lockWait.retrying(manifest::runs)) {
-        boolean isCandidate =
-            !run.updated().isAfter(cutoff)
-                && within
-                    .map(directory -> RunCatalog.belongsTo(run.folder(), directory))
-                    .orElse(true);
-        Optional<String> reasonToKeep =
-            isCandidate ? reasonToKeep(run.folder(), cutoff) : Optional.empty();
-        reasonToKeep.ifPresent(why -> spared.put(run.folder().id().text(), why));
-        (isCandidate && reasonToKeep.isEmpty() ? old : kept).add(run.folder());
-      }
-      spareRunsWithChildren(lockWait.retrying(manifest::runs), old, kept, spared);
+      RunRemovalSelection selection =
+          new RunRemovalSelection(
+              lockWait.retrying(manifest::runs),
+              run ->
+                  !run.updated().isAfter(cutoff)
+                      && within.map(folder -> RunCatalog.belongsTo(run.folder(), folder)).orElse(true));
+      selection.spareNeededRuns(run -> reasonToKeep(run, cutoff));
       Map<RunFolder, Long> sizes =
-          old.stream().collect(Collectors.toMap(folder -> folder, RunRemoval::size));
-      if (!old.isEmpty() && approval.test(new Cleanup(old, totalSize(old, sizes), spared))) {
+          selection.toRemove().stream().collect(Collectors.toMap(run -> run, RunRemoval::size));
+      if (!sizes.isEmpty() && approval.test(cleanupOf(selection, sizes))) {
         // Approval may have taken a while, so check each run again.
-        for (RunFolder folder : List.copyOf(old)) {
-          reasonToKeep(folder, cutoff)
-              .ifPresent(
-                  why -> {
-                    old.remove(folder);
-                    kept.add(folder);
-                    spared.put(folder.id().text(), why);
-                  });
-        }
-        manifest.setLockTimeout(settings.get(SettingKeys.LOCK_TIMEOUT));
-        List<RunListEntry> removed =
-            lockWait.retrying(manifest::runs).stream()
-                .filter(run -> old.contains(run.folder()))
-                .toList();
-        ExecutionFinder inRemoved = new ExecutionFinder(() -> removed);
-        kept.stream()
-            .filter(RunFolder::exists)
-            .forEach(folder -> transferReusedResults(folder, manifest, inRemoved));
-        for (RunFolder folder : List.copyOf(old)) {
-          if (!remove(folder, manifest)) {
-            old.remove(folder);
-            spared.put(folder.id().text(), "it is running");
-          }
-        }
-        manifest.compact();
+        selection.spareNeededRuns(run -> reasonToKeep(run, cutoff));
+        removeSelected(selection, manifest);
       }
-      return new Cleanup(old, totalSize(old, sizes), spared);
+      return cleanupOf(selection, sizes);
     }
   }
 
-  private static void spareRunsWithChildren(
-      List<RunListEntry> all,
-      List<RunFolder> old,
-      List<RunFolder> kept,
-      Map<String, String> spared) {
-    ExecutionFinder inOld =
-        new ExecutionFinder(() -> all.stream().filter(run -> old.contains(run.folder())).toList());
-    // The list grows, since a spared run may need others in turn.
-    for (int i = 0; i < kept.size() && !old.isEmpty(); i++) {
-      for (RunFolder needed : ExecutionArchive.runsWithChildrenOf(kept.get(i), inOld)) {
-        if (old.remove(needed)) {
-          spared.put(
-              needed.id().text(), "it holds the calls behind a result of " + kept.get(i).id());
-          kept.add(needed);
-        }
+  private void removeSelected(RunRemovalSelection selection, Manifest manifest) {
+    manifest.setLockTimeout(settings.get(SettingKeys.LOCK_TIMEOUT));
+    selection.kept().stream()
+        .filter(RunFolder::exists)
+        .forEach(run -> transferReusedResults(run, manifest, selection.finder()));
+    for (RunFolder run : selection.toRemove()) {
+      if (!remove(run, manifest)) {
+        selection.spare(run, "it is running");
       }
     }
+    manifest.compact();
   }
 
-  private static long totalSize(List<RunFolder> runs, Map<RunFolder, Long> sizes) {
-    return runs.stream().mapToLong(run -> sizes.getOrDefault(run, 0L)).sum();
+  private static Cleanup cleanupOf(RunRemovalSelection selection, Map<RunFolder, Long> sizes) {
+    List<RunFolder> runs = selection.toRemove();
+    long bytes = runs.stream().mapToLong(run -> sizes.getOrDefault(run, 0L)).sum();
+    return new Cleanup(runs, bytes, selection.reasonsByRun());
   }
 
   /**
@@ -151,7 +115,6 @@ final class RunCleaner {
       return Optional.empty();
     } else if (Lease.isHeld(folder)) {
       return Optional.of("it is running");
-
     } else if (!Files.isWritable(folder.root())) {
       return Optional.of("its folder is not yours to change");
     }

@@ -64,7 +64,7 @@ public final class CacheKeys {
   /**
    * Hashes everything that the task's calls share.
    *
-   * @param software see {@link TaskOptions#softwareEnvironment()}
+   * @param software see {@link SoftwareKeyParts}
    * @param shared the arguments that every call gets, by parameter
    */
   public CacheKeys(

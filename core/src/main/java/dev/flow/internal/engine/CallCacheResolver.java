@@ -1,5 +1,6 @@
 package dev.flow.internal.engine;
 
+import dev.flow.internal.cache.SoftwareKeyParts;
 import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.cache.CacheKeys;
 import dev.flow.internal.cache.CacheLookupResult;
@@ -92,7 +93,8 @@ final class CallCacheResolver {
     this.takeoverState = takeoverState;
     this.listener = listener;
     this.defaultProfile = profileFor(Map.of());
-    this.keys = new CacheKeys(context.plan().graph(), task, software(), after, shared);
+    Map<String, String> software = SoftwareKeyParts.of(context.plan(), task);
+    this.keys = new CacheKeys(context.plan().graph(), task, software, after, shared);
     this.cache = new TaskCache(task, keys, context.plan().policy(), context.cacheSources());
     this.lookups =
         new CacheLookupPipeline(
@@ -101,7 +103,7 @@ final class CallCacheResolver {
             new FormerKeys(
                 (texts, arguments) ->
                     new CacheKeys(context.plan().graph(), task, texts, after, arguments),
-                software(),
+                software,
                 shared,
                 context.cacheSources().resultFiles()),
             context);
@@ -386,25 +388,6 @@ final class CallCacheResolver {
                   settings.get(SettingKeys.LOST_RETRIES));
           return new ActiveCall.ExecutionProfile(retryPolicy, retryPolicy.initialState());
         });
-  }
-
-  /** The container and environment of this task, and of the tasks that it can call. */
-  private Map<String, String> software() {
-    Map<String, String> software = softwareOf(task);
-    if (!task.calling().callees().isEmpty()) {
-      for (Task callee :
-          new GraphTraversal(context.plan().graph()).transitiveCallees(Set.of(task.name()))) {
-        softwareOf(callee).forEach((name, text) -> software.put(callee.name() + " " + name, text));
-      }
-    }
-    return software;
-  }
-
-  private Map<String, String> softwareOf(Task own) {
-    Map<String, String> software =
-        new TreeMap<>(context.plan().settings().optionsOf(own).softwareEnvironment());
-    software.putAll(context.plan().softwareOf(own.name()).keyParts());
-    return software;
   }
 
   /** Takes in the software of a result that an attempt has just made. */

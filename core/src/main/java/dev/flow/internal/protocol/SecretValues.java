@@ -1,5 +1,6 @@
 package dev.flow.internal.protocol;
 
+import dev.flow.internal.text.TextOrder;
 import dev.flow.FlowException;
 import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.ShellQuoting;
@@ -49,10 +50,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
    */
   public Map<String, String> namesByValue(List<String> others) {
     Map<String, String> names =
-        new TreeMap<>(
-            Comparator.comparing(String::length)
-                .reversed()
-                .thenComparing(Comparator.naturalOrder()));
+        new TreeMap<>(TextOrder.LONGEST_FIRST);
     environment.forEach(
         (name, value) -> {
           if (others.contains(name)
@@ -80,7 +78,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
             // Messages show commands with shell quoting, so mask the quoted forms too.
             .flatMap(
                 value -> Stream.of(value, ShellQuoting.quote(value), value.replace("'", "'\\''")))
-            .sorted(Comparator.comparing(String::length).reversed())
+            .sorted(TextOrder.LONGEST_FIRST)
             .toList();
     String masked = text;
     for (String value : longestFirst) {

@@ -28,9 +28,24 @@ public final class ExecutionFinder {
   private static final Duration CLOCK_TOLERANCE = Duration.ofMinutes(10);
 
   private final Supplier<List<RunListEntry>> listing;
-  private final Map<List<Object>, SoftReference<TaskAttemptIndex>> read = new HashMap<>();
-  private @Nullable List<RunListEntry> runs;
-  private @Nullable List<RunFolder> archived;
+  private final Map<TaskOfRun, SoftReference<TaskAttemptIndex>> read = new HashMap<>();
+  private @Nullable Scope scope;
+
+  /** Where to look: some runs, and the runs in their archives. */
+  private record Scope(List<RunListEntry> runs, List<RunFolder> archived) {
+    static Scope of(List<RunListEntry> runs) {
+      return new Scope(
+          runs, runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList());
+    }
+
+    Scope without(RunFolder run) {
+      return new Scope(
+          runs.stream().filter(each -> !each.folder().equals(run)).toList(),
+          archived.stream().filter(each -> !each.root().startsWith(run.archive())).toList());
+    }
+  }
+
+  private record TaskOfRun(RunFolder run, String task) {}
 
   /**
    * Creates a finder that looks in these runs, and in their archives.
@@ -71,11 +86,16 @@ public final class ExecutionFinder {
         successOf(reader, call).flatMap(result -> latestOf(call.task(), result));
     return ofResult.or(
         () -> {
-          TaskAttemptIndex own = new TaskAttemptIndex(run, call.task());
+          TaskAttemptIndex own = currentExecutionsOf(run, call.task());
           return reader.attemptIndexMap().storedIdsOf(call).stream()
               .flatMap(attempt -> own.of(attempt).stream())
               .reduce((earlier, later) -> later);
         });
+  }
+
+  /** Looks no longer in a run, nor in its archive. */
+  public synchronized void exclude(RunFolder run) {
+    scope = scope().without(run);
   }
 
   static Optional<AttemptOutcome.Succeeded> successOf(RunReader reader, CallId call) {
@@ -88,12 +108,7 @@ public final class ExecutionFinder {
   }
 
   synchronized Optional<RecordedAttempt> find(String task, FirstExecution result) {
-    if (runs == null || archived == null) {
-      runs = listing.get();
-      archived =
-          runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList();
-    }
-    for (RunListEntry run : runs) {
+    for (RunListEntry run : scope().runs()) {
       Optional<RecordedAttempt> found =
           wasActive(run, result.finished()) && hasTask(run, task)
               ? executionsOf(run.folder(), task).thatMade(result)
@@ -102,19 +117,34 @@ public final class ExecutionFinder {
         return found;
       }
     }
-    return archived.isEmpty()
+    return scope().archived().isEmpty()
         ? Optional.empty()
-        : archived.stream()
+        : scope().archived().stream()
             .flatMap(run -> executionsOf(run, task).thatMade(result).stream())
             .findFirst();
   }
 
+  private Scope scope() {
+    if (scope == null) {
+      scope = Scope.of(listing.get());
+    }
+    return scope;
+  }
+
+  /** The run may have gone on, or been retried, since this finder first read it. */
+  private synchronized TaskAttemptIndex currentExecutionsOf(RunFolder run, String task) {
+    if (executionsOf(run, task).isStale()) {
+      read.remove(new TaskOfRun(run, task));
+    }
+    return executionsOf(run, task);
+  }
+
   private TaskAttemptIndex executionsOf(RunFolder run, String task) {
     TaskAttemptIndex executions =
-        Optional.ofNullable(read.get(List.of(run, task))).map(SoftReference::get).orElse(null);
+        Optional.ofNullable(read.get(new TaskOfRun(run, task))).map(SoftReference::get).orElse(null);
     if (executions == null) {
       executions = new TaskAttemptIndex(run, task);
-      read.put(List.of(run, task), new SoftReference<>(executions));
+      read.put(new TaskOfRun(run, task), new SoftReference<>(executions));
     }
     return executions;
   }

@@ -1,5 +1,6 @@
 package dev.flow.internal.provenance;
 
+import dev.flow.internal.files.publish.PublishTarget;
 import dev.flow.FlowException;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigestCache;
@@ -81,18 +82,19 @@ final class ProducingCallFinder {
       DiskFileStamper stamper =
           new DiskFileStamper(host.stampRules(run.plan(), folder), digestCache);
       FileRef actual = stamp(file, stamper);
+      Path publishDir = PublishSettings.of(run.plan().settings(), folder.runDir()).dir();
       Map<Evidence, List<SucceededCallInfo>> found = new EnumMap<>(Evidence.class);
       for (Task task : run.plan().graph().tasks()) {
         PublishTargetResolver targets = new PublishTargetResolver(run.labelsOf(task));
         for (SucceededCallInfo call : run.callsOf(task.name()).values()) {
-          madeBy(call)
-              .flatMap(made -> evidenceOf(made, actual, stamper, run.plan()).stream())
-              .min(Comparator.naturalOrder())
-              .map(evidence -> isPublishedBy(call, targets, run) ? Evidence.PLACE : evidence)
-              .or(
-                  () ->
-                      Optional.of(Evidence.PLACE)
-                          .filter(any -> isInIntactFolderOf(call, targets, run, stamper)))
+          Optional<Evidence> ofResult =
+              madeBy(call)
+                  .flatMap(made -> evidenceOf(made, actual, stamper, run.plan()).stream())
+                  .min(Comparator.naturalOrder());
+          boolean isPublished =
+              targetsHoldingTheFile(call, targets, publishDir).stream()
+                  .anyMatch(target -> ofResult.isPresent() || isIntact(target, publishDir, stamper));
+          (isPublished ? Optional.of(Evidence.PLACE) : ofResult)
               .ifPresent(
                   evidence ->
                       found.computeIfAbsent(evidence, first -> new ArrayList<>()).add(call));
@@ -156,34 +158,20 @@ final class ProducingCallFinder {
         .filter(member -> member.endsWith(FileOperations.name(file)) && Files.exists(member));
   }
 
-  private boolean isPublishedBy(
-      SucceededCallInfo call, PublishTargetResolver targets, SucceededCallReader run) {
-    Path dir = PublishSettings.of(run.plan().settings(), run.folder().runDir()).dir();
-    return file.startsWith(dir)
-        && targets.of(call.labels(), call.index(), call.result().value()).stream()
-            .anyMatch(target -> file.startsWith(dir.resolve(target.path())));
+  /** What a call has published that is the file, or a folder that holds it. */
+  private List<PublishTarget> targetsHoldingTheFile(
+      SucceededCallInfo call, PublishTargetResolver targets, Path publishDir) {
+    return targets.isEmpty() || !file.startsWith(publishDir)
+        ? List.of()
+        : targets.of(call.labels(), call.index(), call.result().value()).stream()
+            .filter(target -> file.startsWith(publishDir.resolve(target.path())))
+            .toList();
   }
 
-  /**
-   * Whether the file is in a folder that the call published, and that is unchanged. Its original
-   * may be freed.
-   */
-  private boolean isInIntactFolderOf(
-      SucceededCallInfo call,
-      PublishTargetResolver targets,
-      SucceededCallReader run,
-      DiskFileStamper stamper) {
-    if (!exists || targets.isEmpty()) {
-      return false;
-    }
-    Path dir = PublishSettings.of(run.plan().settings(), run.folder().runDir()).dir();
-    return file.startsWith(dir)
-        && targets.of(call.labels(), call.index(), call.result().value()).stream()
-            .anyMatch(
-                target ->
-                    file.startsWith(dir.resolve(target.path()))
-                        && hasSameContent(
-                            target.source(), stamp(dir.resolve(target.path()), stamper)));
+  /** Whether a published folder is unchanged. Its original may be freed. */
+  private boolean isIntact(PublishTarget target, Path publishDir, DiskFileStamper stamper) {
+    return exists
+        && hasSameContent(target.source(), stamp(publishDir.resolve(target.path()), stamper));
   }
 
   /**

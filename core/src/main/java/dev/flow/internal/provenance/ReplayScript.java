@@ -1,5 +1,6 @@
 package dev.flow.internal.provenance;
 
+import dev.flow.internal.text.TextOrder;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
@@ -125,10 +126,7 @@ public record ReplayScript(String call, RecordedAttempt execution, List<ProjectM
   /** After a project was moved or copied, the commands must not touch its former place. */
   private String relocated(String script) {
     Map<String, String> places =
-        new TreeMap<>(
-            Comparator.comparing(String::length)
-                .reversed()
-                .thenComparing(Comparator.naturalOrder()));
+        new TreeMap<>(TextOrder.LONGEST_FIRST);
     for (ProjectMove.Folder move : moves) {
       String to = move.to().toString();
       if (!ShellQuoting.quote(to).equals(to) && script.contains(move.from().toString())) {

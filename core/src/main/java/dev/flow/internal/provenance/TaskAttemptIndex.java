@@ -27,14 +27,20 @@ final class TaskAttemptIndex {
   private final Map<AttemptId, RecordedAttempt> byAttempt = new HashMap<>();
   private final Map<FirstExecution, RecordedAttempt> byResult = new HashMap<>();
   private final Map<CallId, AttemptOutcome.Succeeded> successes = new HashMap<>();
+  private final RunFolder run;
+  private final long bytesRead;
   private int silentSuccesses;
 
   TaskAttemptIndex(RunFolder run, String task) {
-    // Another user's run may be closed to this one.
-    for (Path file :
-        Files.isReadable(run.results()) ? FileOperations.list(run.results()) : List.<Path>of()) {
-      ReportCodec.readFile(file, 0, report -> add(report, run, task));
-    }
+    this.run = run;
+    List<Path> files = resultFiles();
+    this.bytesRead = totalSize(files);
+    files.forEach(file -> ReportCodec.readFile(file, 0, report -> add(report, task)));
+  }
+
+  /** Whether the run's workers have reported more since this was read. */
+  boolean isStale() {
+    return totalSize(resultFiles()) != bytesRead;
   }
 
   Optional<RecordedAttempt> of(AttemptId attempt) {
@@ -50,7 +56,16 @@ final class TaskAttemptIndex {
     return Optional.ofNullable(byResult.get(result));
   }
 
-  private void add(Report report, RunFolder run, String task) {
+  /** Another user's run may be closed to this one. */
+  private List<Path> resultFiles() {
+    return Files.isReadable(run.results()) ? FileOperations.list(run.results()) : List.of();
+  }
+
+  private static long totalSize(List<Path> files) {
+    return files.stream().mapToLong(file -> file.toFile().length()).sum();
+  }
+
+  private void add(Report report, String task) {
     if (report instanceof Report.Started started && started.id().task().equals(task)) {
       byAttempt.put(
           started.id(),
