@@ -51,7 +51,7 @@ public final class AttemptCommandRecorder {
       return;
     }
     String text =
-        started.textWithout(
+        started.exactText(
             SecretValues.of(attempt.resources())
                 .namesByValue(attempt.setup().commands().secretVariables()));
     count++;

@@ -85,29 +85,31 @@ public record TaskShell(
   private void runInContainer(
       ShellCommand command, ShellEnvironment environment, OutputStream output, Path folder) {
     Instant start = Instant.now();
+    String text = command.exactText(Map.of());
     try {
       ShellRunner.run(
           command, environment, output, workerContext.config().killWait(), Optional.empty());
     } finally {
-      Set<ProgramTrace.Started> named = ProgramTrace.namedByPathIn(command.exactText(), folder);
+      Set<ProgramTrace.Started> named = ProgramTrace.namedByPathIn(text, folder);
       named.removeIf(
           program ->
               !program.file().startsWith(Path.of("").toAbsolutePath())
                   && !program.file().startsWith(context.workflowDir()));
-      history.addPrograms(named, command.exactText(), scratchDir, start);
+      history.addPrograms(named, text, scratchDir, start);
     }
   }
 
   private void runTraced(
       ShellCommand command, ShellEnvironment environment, OutputStream output, Path folder) {
     Instant start = Instant.now();
-    try (ProgramTrace trace = new ProgramTrace(command.exactText(), folder)) {
+    String text = command.exactText(Map.of());
+    try (ProgramTrace trace = new ProgramTrace(text, folder)) {
       try {
         ShellRunner.run(
             command, environment, output, workerContext.config().killWait(), Optional.of(trace));
       } finally {
         // The task may go on after a command has failed.
-        history.addPrograms(trace.programs(), command.exactText(), scratchDir, start);
+        history.addPrograms(trace.programs(), text, scratchDir, start);
         history.addModules(trace.modules());
       }
     } catch (IOException e) {
