@@ -1,14 +1,14 @@
 package dev.flow.cli;
 
-import dev.flow.internal.process.ShellQuoting;
-import java.nio.file.Path;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.flow.internal.process.ShellQuoting;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -136,7 +136,8 @@ class ChangedProgramsIT {
 
     Matcher notice =
         Pattern.compile("tool changed: 3 calls, which took (\\d+) core-hours\\..*software=accept")
-            .matcher(project.flow("submit", "--n=1", "--n=2", "--n=3", "--dry-run").expect(0).err());
+            .matcher(
+                project.flow("submit", "--n=1", "--n=2", "--n=3", "--dry-run").expect(0).err());
 
     assertThat(notice.find()).isTrue();
     assertThat(Long.parseLong(notice.group(1))).isGreaterThanOrEqualTo(3 * 2);

@@ -154,9 +154,9 @@ abstract class SamplesContract {
   /** The commands that trim one lane, align some, and call two regions of their tumour. */
   private static List<String> commandsOfATumour(int lanes) {
     List<String> commands =
-        new ArrayList<>(List.of("fastp --cut_tail", "samtools merge", "samtools index", "bcftools concat"));
-    Collections.nCopies(lanes, List.of("bwa mem", "samtools sort"))
-        .forEach(commands::addAll);
+        new ArrayList<>(
+            List.of("fastp --cut_tail", "samtools merge", "samtools index", "bcftools concat"));
+    Collections.nCopies(lanes, List.of("bwa mem", "samtools sort")).forEach(commands::addAll);
     Collections.nCopies(2, List.of("bcftools mpileup", "bcftools call", "bcftools view"))
         .forEach(commands::addAll);
     return commands;

@@ -9,7 +9,6 @@ import dev.flow.internal.runtime.ManifestRebuilder;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.StoreException;
 import dev.flow.internal.store.db.Manifest;
@@ -21,8 +20,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -57,7 +54,9 @@ final class RunCleaner {
               lockWait.retrying(manifest::runs),
               run ->
                   !run.updated().isAfter(cutoff)
-                      && within.map(folder -> RunCatalog.belongsTo(run.folder(), folder)).orElse(true));
+                      && within
+                          .map(folder -> RunCatalog.belongsTo(run.folder(), folder))
+                          .orElse(true));
       selection.spareNeededRuns(run -> reasonToKeep(run, cutoff));
       Map<RunFolder, Long> sizes =
           selection.toRemove().stream().collect(Collectors.toMap(run -> run, RunRemoval::size));

@@ -6,7 +6,6 @@ import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.model.ReuseConditions;
-import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;

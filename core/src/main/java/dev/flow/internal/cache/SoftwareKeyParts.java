@@ -16,14 +16,16 @@ public final class SoftwareKeyParts {
     Map<String, String> parts = ownPartsOf(plan, task);
     if (!task.calling().callees().isEmpty()) {
       for (Task callee : new GraphTraversal(plan.graph()).transitiveCallees(Set.of(task.name()))) {
-        ownPartsOf(plan, callee).forEach((name, text) -> parts.put(callee.name() + " " + name, text));
+        ownPartsOf(plan, callee)
+            .forEach((name, text) -> parts.put(callee.name() + " " + name, text));
       }
     }
     return parts;
   }
 
   private static Map<String, String> ownPartsOf(Plan plan, Task task) {
-    Map<String, String> parts = new TreeMap<>(plan.settings().optionsOf(task).softwareEnvironment());
+    Map<String, String> parts =
+        new TreeMap<>(plan.settings().optionsOf(task).softwareEnvironment());
     parts.putAll(plan.softwareOf(task.name()).keyParts());
     return parts;
   }

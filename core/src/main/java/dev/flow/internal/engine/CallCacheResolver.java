@@ -1,14 +1,13 @@
 package dev.flow.internal.engine;
 
-import dev.flow.internal.cache.SoftwareKeyParts;
 import dev.flow.internal.cache.AfterTaskResults;
 import dev.flow.internal.cache.CacheKeys;
 import dev.flow.internal.cache.CacheLookupResult;
 import dev.flow.internal.cache.CandidateCacheKey;
 import dev.flow.internal.cache.FormerKeys;
 import dev.flow.internal.cache.OverwrittenArgumentCheck;
+import dev.flow.internal.cache.SoftwareKeyParts;
 import dev.flow.internal.cache.TaskCache;
-import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.CallId;
@@ -34,7 +33,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;

@@ -1,12 +1,11 @@
 package dev.flow.internal.protocol;
 
-import dev.flow.internal.text.TextOrder;
 import dev.flow.FlowException;
 import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SecretReference;
-import java.util.Comparator;
+import dev.flow.internal.text.TextOrder;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -49,8 +48,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
    * task's own and the given ones, these are the variables whose names suggest a secret.
    */
   public Map<String, String> namesByValue(List<String> others) {
-    Map<String, String> names =
-        new TreeMap<>(TextOrder.LONGEST_FIRST);
+    Map<String, String> names = new TreeMap<>(TextOrder.LONGEST_FIRST);
     environment.forEach(
         (name, value) -> {
           if (others.contains(name)

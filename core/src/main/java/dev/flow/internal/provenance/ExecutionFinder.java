@@ -35,7 +35,8 @@ public final class ExecutionFinder {
   private record Scope(List<RunListEntry> runs, List<RunFolder> archived) {
     static Scope of(List<RunListEntry> runs) {
       return new Scope(
-          runs, runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList());
+          runs,
+          runs.stream().flatMap(run -> ExecutionArchive.runsIn(run.folder()).stream()).toList());
     }
 
     Scope without(RunFolder run) {
@@ -141,7 +142,9 @@ public final class ExecutionFinder {
 
   private TaskAttemptIndex executionsOf(RunFolder run, String task) {
     TaskAttemptIndex executions =
-        Optional.ofNullable(read.get(new TaskOfRun(run, task))).map(SoftReference::get).orElse(null);
+        Optional.ofNullable(read.get(new TaskOfRun(run, task)))
+            .map(SoftReference::get)
+            .orElse(null);
     if (executions == null) {
       executions = new TaskAttemptIndex(run, task);
       read.put(new TaskOfRun(run, task), new SoftReference<>(executions));

@@ -1,9 +1,9 @@
 package dev.flow.internal.provenance;
 
-import dev.flow.internal.files.publish.PublishTarget;
 import dev.flow.FlowException;
 import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.files.FileDigestCache;
+import dev.flow.internal.files.publish.PublishTarget;
 import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.PublishSettings;
@@ -93,7 +93,8 @@ final class ProducingCallFinder {
                   .min(Comparator.naturalOrder());
           boolean isPublished =
               targetsHoldingTheFile(call, targets, publishDir).stream()
-                  .anyMatch(target -> ofResult.isPresent() || isIntact(target, publishDir, stamper));
+                  .anyMatch(
+                      target -> ofResult.isPresent() || isIntact(target, publishDir, stamper));
           (isPublished ? Optional.of(Evidence.PLACE) : ofResult)
               .ifPresent(
                   evidence ->

@@ -1,6 +1,5 @@
 package dev.flow.internal.provenance;
 
-import dev.flow.internal.text.TextOrder;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.FlowException;
@@ -10,7 +9,7 @@ import dev.flow.internal.model.software.RecordedCommand;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.runtime.ProjectMoveDetector;
 import dev.flow.internal.store.folder.RunFolder;
-import java.util.Comparator;
+import dev.flow.internal.text.TextOrder;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -125,8 +124,7 @@ public record ReplayScript(String call, RecordedAttempt execution, List<ProjectM
 
   /** After a project was moved or copied, the commands must not touch its former place. */
   private String relocated(String script) {
-    Map<String, String> places =
-        new TreeMap<>(TextOrder.LONGEST_FIRST);
+    Map<String, String> places = new TreeMap<>(TextOrder.LONGEST_FIRST);
     for (ProjectMove.Folder move : moves) {
       String to = move.to().toString();
       if (!ShellQuoting.quote(to).equals(to) && script.contains(move.from().toString())) {

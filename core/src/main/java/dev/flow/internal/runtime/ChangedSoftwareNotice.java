@@ -1,6 +1,5 @@
 package dev.flow.internal.runtime;
 
-import dev.flow.internal.software.SearchPathProbe;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.State;
@@ -13,6 +12,7 @@ import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
 import dev.flow.internal.software.HostSoftwareCheck;
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -63,13 +63,11 @@ final class ChangedSoftwareNotice {
     this.manifest = manifest;
     this.check =
         new HostSoftwareCheck(
-            plan,
-            new RunSoftwareRecords(Optional.empty(), runs, manifest),
-            manifest,
-            probe);
+            plan, new RunSoftwareRecords(Optional.empty(), runs, manifest), manifest, probe);
   }
 
-  static void print(Plan plan, ManifestCache manifest, SearchPathProbe probe, HostEnvironment host) {
+  static void print(
+      Plan plan, ManifestCache manifest, SearchPathProbe probe, HostEnvironment host) {
     if (plan.settings().get(SettingKeys.SOFTWARE) != SoftwarePolicy.RERUN
         || !plan.policy().verify()) {
       return;

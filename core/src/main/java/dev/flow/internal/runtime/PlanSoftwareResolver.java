@@ -1,6 +1,5 @@
 package dev.flow.internal.runtime;
 
-import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.engine.selection.RunSelection;
@@ -10,6 +9,7 @@ import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.TaskSoftware;
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.TaskSoftwareResolver;
 import dev.flow.internal.software.conda.CondaEnvironments;
 import dev.flow.internal.store.Plan;

@@ -1,8 +1,8 @@
 package dev.flow.internal.runtime;
 
-import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.software.HostSoftwareCheck;
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.folder.RunFolder;
@@ -24,7 +24,10 @@ record RunSoftwareRecords(Optional<RunFolder> run, List<RunFolder> others, Manif
   static SoftwareCheck checkFor(
       Plan plan, Optional<RunFolder> run, ManifestCache manifest, HostEnvironment host) {
     return new HostSoftwareCheck(
-        plan, new RunSoftwareRecords(run, List.of(), manifest), manifest, new SearchPathProbe(plan, host.environment()));
+        plan,
+        new RunSoftwareRecords(run, List.of(), manifest),
+        manifest,
+        new SearchPathProbe(plan, host.environment()));
   }
 
   @Override

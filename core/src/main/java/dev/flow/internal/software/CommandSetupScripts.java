@@ -77,7 +77,11 @@ public record CommandSetupScripts(
             .condaPrefix()
             .map(
                 prefix ->
-                    ACTIVATE.formatted(ShellQuoting.quote(prefix), SetupScript.FAILURE_PREFIX, SetupScript.FAILED, variables))
+                    ACTIVATE.formatted(
+                        ShellQuoting.quote(prefix),
+                        SetupScript.FAILURE_PREFIX,
+                        SetupScript.FAILED,
+                        variables))
             .orElse("")
         + SetupScript.failingOnExit(lines);
   }

@@ -117,7 +117,8 @@ public final class HostSoftwareCheck implements SoftwareCheck {
             : document
                 .map(
                     found ->
-                        usageIn(found).stream().flatMap(this::changesIn)
+                        usageIn(found).stream()
+                            .flatMap(this::changesIn)
                             .filter(
                                 change -> !isRecorded(change.toHostView(id)) && !isAccepted(change))
                             .map(SoftwareChange::name)
@@ -145,7 +146,8 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   private Stream<SoftwareChange> changesIn(Usage usage) {
     return Stream.concat(
         changesInCommands(usage, any -> true),
-        SoftwareChange.between(usage.items(), plan.softwareOf(usage.task().name()).items()).stream());
+        SoftwareChange.between(usage.items(), plan.softwareOf(usage.task().name()).items())
+            .stream());
   }
 
   private Stream<SoftwareChange> changesInCommands(Usage usage, Predicate<Path> counts) {
@@ -175,7 +177,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
         .flatMap(
             module ->
                 EnvironmentModuleComparison.replacementOf(
-                        module, probe.environmentOf(usage.task()).loadedModules())
+                    module, probe.environmentOf(usage.task()).loadedModules())
                     .map(now -> new SoftwareChange(Optional.of(module), Optional.of(now)))
                     .stream());
   }

@@ -3,17 +3,14 @@ package dev.flow.internal.software;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.internal.model.software.SoftwareItem;
-import dev.flow.internal.process.ShellQuoting;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -97,9 +94,7 @@ public final class ProgramTrace implements AutoCloseable {
 
   /** The bash that starts the trace. */
   public String script() {
-    return trace == null
-        ? ""
-        : OPEN.formatted(trace.path(), isTraced ? TRACE : "");
+    return trace == null ? "" : OPEN.formatted(trace.path(), isTraced ? TRACE : "");
   }
 
   /**

@@ -2,16 +2,16 @@ package dev.flow.internal.software;
 
 import dev.flow.internal.model.software.ProbedEnvironment;
 import dev.flow.internal.model.software.TaskSoftware;
-import dev.flow.internal.process.ProcessId;
-import java.util.LinkedHashMap;
 import dev.flow.internal.process.OptionalProgramQuery;
 import dev.flow.internal.process.ProcessBuilders;
+import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.text.DebugLog;
 import dev.flow.spi.Task;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,7 +43,8 @@ public final class SearchPathProbe {
     }
     Map<String, TaskSoftware> software = new LinkedHashMap<>(plan.software());
     software.replaceAll(
-        (task, planned) -> planned.withProbed(scriptOf(plan.graph().task(task)).map(byScript::get)));
+        (task, planned) ->
+            planned.withProbed(scriptOf(plan.graph().task(task)).map(byScript::get)));
     return plan.withSoftware(software);
   }
 
@@ -68,7 +69,8 @@ public final class SearchPathProbe {
   private ProbedEnvironment run(String script) {
     String output = OptionalProgramQuery.of(bash(script + PRINT), TIMEOUT).orElse("");
     Optional<String> path = output.lines().findFirst();
-    DebugLog.log("the PATH after a task's setup: %s", path.orElse("unknown, since the setup fails"));
+    DebugLog.log(
+        "the PATH after a task's setup: %s", path.orElse("unknown, since the setup fails"));
     return new ProbedEnvironment(host, path, output.lines().skip(1).findFirst().orElse(""));
   }
 

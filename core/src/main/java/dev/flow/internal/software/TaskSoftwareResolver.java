@@ -82,7 +82,8 @@ public final class TaskSoftwareResolver {
           Map.of(),
           Value.listOf(inputs).toString(),
           keyParts,
-          System.currentTimeMillis(), Optional.empty());
+          System.currentTimeMillis(),
+          Optional.empty());
     }
     CondaRequest request = options.conda().get();
     keyParts.put(TaskOptions.CONDA.name(), environments.identityOf(request, dir));
@@ -105,7 +106,8 @@ public final class TaskSoftwareResolver {
         prefix.map(CondaPrefix::variables).orElse(Map.of()),
         Value.listOf(inputs).toString(),
         keyParts,
-        System.currentTimeMillis(), Optional.empty());
+        System.currentTimeMillis(),
+        Optional.empty());
   }
 
   /** Names within the workflow's folder are relative, so that the project can move. */

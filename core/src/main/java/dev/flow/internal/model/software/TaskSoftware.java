@@ -24,10 +24,11 @@ public record TaskSoftware(
     String inputs,
     Map<String, String> keyParts,
     long plannedAtMillis,
- Optional<ProbedEnvironment> probed) {
+    Optional<ProbedEnvironment> probed) {
   /** The software of a task that declares and reaches none. */
   public static TaskSoftware none(String workflowDir) {
-    return new TaskSoftware(workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of(), 0, Optional.empty());
+    return new TaskSoftware(
+        workflowDir, List.of(), Optional.empty(), Map.of(), "[]", Map.of(), 0, Optional.empty());
   }
 
   public TaskSoftware withProbed(Optional<ProbedEnvironment> other) {

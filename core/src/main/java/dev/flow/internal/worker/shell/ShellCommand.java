@@ -1,9 +1,5 @@
 package dev.flow.internal.worker.shell;
 
-import java.util.Optional;
-import java.util.Set;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.process.ShellQuoting;
@@ -11,9 +7,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * A bash script built from a command template and the values for its placeholders.
@@ -105,8 +104,12 @@ final class ShellCommand {
         literals.stream().anyMatch(literal -> !literal.executed().equals(literal.written()));
     // The script changes folder itself, since a container runtime has to start where the relative
     // paths of its image and options are valid.
-    return folder.map(path -> "cd " + singleQuote(path.toAbsolutePath().toString()) + "\n").orElse("")
-        + arguments.stream().map(each -> each.assignment(ShellCommand::singleQuote)).collect(joining())
+    return folder
+            .map(path -> "cd " + singleQuote(path.toAbsolutePath().toString()) + "\n")
+            .orElse("")
+        + arguments.stream()
+            .map(each -> each.assignment(ShellCommand::singleQuote))
+            .collect(joining())
         + (hasOutputSubstitutions ? ProcessSubstitutionWait.wrap(evaluation) : evaluation + "\n");
   }
 
@@ -158,7 +161,9 @@ final class ShellCommand {
     int index = arguments.size();
     List<Object> items =
         ShellWordConverter.flatten(value, index).stream()
-            .map(item -> folder.isPresent() && item instanceof Path path ? path.toAbsolutePath() : item)
+            .map(
+                item ->
+                    folder.isPresent() && item instanceof Path path ? path.toAbsolutePath() : item)
             .toList();
     items.stream().filter(Path.class::isInstance).map(Path.class::cast).forEach(paths::add);
     List<String> words = items.stream().map(ShellWordConverter::toWord).toList();

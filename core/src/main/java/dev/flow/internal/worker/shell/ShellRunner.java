@@ -1,13 +1,13 @@
 package dev.flow.internal.worker.shell;
 
-import dev.flow.FlowException;
-import dev.flow.internal.process.SetupScript;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.flow.FlowException;
 import dev.flow.ShellException;
 import dev.flow.internal.process.CommandLocale;
 import dev.flow.internal.process.ProcessTree;
 import dev.flow.internal.process.SearchPath;
+import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.software.ProgramTrace;
 import java.io.IOException;
 import java.io.OutputStream;
