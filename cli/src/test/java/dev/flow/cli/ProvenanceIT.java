@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.flow.internal.process.ShellQuoting;
+import dev.flow.run.Run;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -205,6 +206,21 @@ class ProvenanceIT {
         .isEqualTo(folder + "\nred big x\n");
     assertThat(project.flow("shell", "last", "job").expect(2).err())
         .contains("job fits 2 calls", "job:");
+  }
+
+  @Test
+  void aRunThatWasReadBeforeARetryGivesTheScriptOfTheNewAttempt() {
+    project.workflow(
+        "@Job void job(Context ctx) throws Exception { ctx.shell(Files.readString(Path.of(\"command\"))); }");
+    project.write("command", "exit 3");
+    project.flow("submit").expect(1);
+    Run run = project.api().find("last");
+    assertThat(run.commandScript("job", 0)).contains("exit 3");
+
+    project.write("command", "exit 4");
+    project.flow("retry", "last").expect(1);
+
+    assertThat(run.commandScript("job", 0)).contains("exit 4").doesNotContain("exit 3");
   }
 
   @Test
