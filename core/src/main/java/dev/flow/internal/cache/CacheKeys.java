@@ -6,7 +6,6 @@ import dev.flow.internal.graph.GraphTraversal;
 import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.KeyComponents;
 import dev.flow.internal.model.ReuseConditions;
-import dev.flow.internal.settings.TaskOptions;
 import dev.flow.internal.value.Digest;
 import dev.flow.internal.value.FileRef;
 import dev.flow.internal.value.Value;
@@ -64,7 +63,7 @@ public final class CacheKeys {
   /**
    * Hashes everything that the task's calls share.
    *
-   * @param software see {@link TaskOptions#softwareEnvironment()}
+   * @param software see {@link SoftwareKeyParts}
    * @param shared the arguments that every call gets, by parameter
    */
   public CacheKeys(

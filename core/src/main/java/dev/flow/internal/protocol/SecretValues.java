@@ -5,7 +5,7 @@ import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SecretReference;
-import java.util.Comparator;
+import dev.flow.internal.text.TextOrder;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -48,11 +48,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
    * task's own and the given ones, these are the variables whose names suggest a secret.
    */
   public Map<String, String> namesByValue(List<String> others) {
-    Map<String, String> names =
-        new TreeMap<>(
-            Comparator.comparing(String::length)
-                .reversed()
-                .thenComparing(Comparator.naturalOrder()));
+    Map<String, String> names = new TreeMap<>(TextOrder.LONGEST_FIRST);
     environment.forEach(
         (name, value) -> {
           if (others.contains(name)
@@ -80,7 +76,7 @@ public record SecretValues(Map<String, String> declared, Map<String, String> env
             // Messages show commands with shell quoting, so mask the quoted forms too.
             .flatMap(
                 value -> Stream.of(value, ShellQuoting.quote(value), value.replace("'", "'\\''")))
-            .sorted(Comparator.comparing(String::length).reversed())
+            .sorted(TextOrder.LONGEST_FIRST)
             .toList();
     String masked = text;
     for (String value : longestFirst) {

@@ -12,6 +12,7 @@ import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
 import dev.flow.internal.software.HostSoftwareCheck;
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -57,18 +58,16 @@ final class ChangedSoftwareNotice {
   }
 
   private ChangedSoftwareNotice(
-      Plan plan, List<RunFolder> runs, ManifestCache manifest, HostEnvironment host) {
+      Plan plan, List<RunFolder> runs, ManifestCache manifest, SearchPathProbe probe) {
     this.plan = plan;
     this.manifest = manifest;
     this.check =
         new HostSoftwareCheck(
-            plan,
-            new RunSoftwareRecords(Optional.empty(), runs, manifest),
-            manifest,
-            host.environment());
+            plan, new RunSoftwareRecords(Optional.empty(), runs, manifest), manifest, probe);
   }
 
-  static void print(Plan plan, ManifestCache manifest, HostEnvironment host) {
+  static void print(
+      Plan plan, ManifestCache manifest, SearchPathProbe probe, HostEnvironment host) {
     if (plan.settings().get(SettingKeys.SOFTWARE) != SoftwarePolicy.RERUN
         || !plan.policy().verify()) {
       return;
@@ -83,7 +82,7 @@ final class ChangedSoftwareNotice {
             .limit(MAX_RUNS)
             .toList();
     if (!runs.isEmpty()) {
-      new ChangedSoftwareNotice(plan, runs, manifest, host)
+      new ChangedSoftwareNotice(plan, runs, manifest, probe)
           .describe(runs)
           .ifPresent(host.warnings());
     }
@@ -119,7 +118,7 @@ final class ChangedSoftwareNotice {
             costs.entrySet().stream()
                     .map(each -> describe(each.getKey(), each.getValue()))
                     .collect(joining(" "))
-                + " Those run again. If the change does not affect their results, keep them with --set cache.software=accept.");
+                + " Those run again, with any calls whose freed files they need. If the change does not affect the results, keep them with --set cache.software=accept.");
   }
 
   private static boolean isRecordOfTask(RunFolder run, Digest id) {

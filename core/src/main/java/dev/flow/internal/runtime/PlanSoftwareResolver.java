@@ -9,6 +9,7 @@ import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.TaskSoftware;
+import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.TaskSoftwareResolver;
 import dev.flow.internal.software.conda.CondaEnvironments;
 import dev.flow.internal.store.Plan;
@@ -64,11 +65,12 @@ public final class PlanSoftwareResolver {
         }
       }
       Plan complete = plan.withSoftware(software);
-      ChangedSoftwareNotice.print(complete, manifest, host);
+      SearchPathProbe probe = new SearchPathProbe(complete, host.environment());
+      ChangedSoftwareNotice.print(complete, manifest, probe, host);
       if (!isDryRun) {
         manifest.flush();
       }
-      return complete;
+      return probe.planWithAnswers();
     }
   }
 
