@@ -12,8 +12,8 @@ import dev.flow.internal.model.software.ResultSoftwareAndCost;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.SoftwarePolicy;
 import dev.flow.internal.software.HostSoftwareCheck;
-import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.SoftwareCheck;
+import dev.flow.internal.software.TaskEnvironmentProbe;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.StoreException;
@@ -58,7 +58,7 @@ final class ChangedSoftwareNotice {
   }
 
   private ChangedSoftwareNotice(
-      Plan plan, List<RunFolder> runs, ManifestCache manifest, SearchPathProbe probe) {
+      Plan plan, List<RunFolder> runs, ManifestCache manifest, TaskEnvironmentProbe probe) {
     this.plan = plan;
     this.manifest = manifest;
     this.check =
@@ -67,7 +67,7 @@ final class ChangedSoftwareNotice {
   }
 
   static void print(
-      Plan plan, ManifestCache manifest, SearchPathProbe probe, HostEnvironment host) {
+      Plan plan, ManifestCache manifest, TaskEnvironmentProbe probe, HostEnvironment host) {
     if (plan.settings().get(SettingKeys.SOFTWARE) != SoftwarePolicy.RERUN
         || !plan.policy().verify()) {
       return;

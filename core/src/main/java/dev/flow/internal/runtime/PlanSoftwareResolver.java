@@ -9,7 +9,7 @@ import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.label.GraphLabels;
 import dev.flow.internal.model.software.SoftwareItem;
 import dev.flow.internal.model.software.TaskSoftware;
-import dev.flow.internal.software.SearchPathProbe;
+import dev.flow.internal.software.TaskEnvironmentProbe;
 import dev.flow.internal.software.TaskSoftwareResolver;
 import dev.flow.internal.software.conda.CondaEnvironments;
 import dev.flow.internal.store.Plan;
@@ -65,7 +65,7 @@ public final class PlanSoftwareResolver {
         }
       }
       Plan complete = plan.withSoftware(software);
-      SearchPathProbe probe = new SearchPathProbe(complete, host.environment());
+      TaskEnvironmentProbe probe = new TaskEnvironmentProbe(complete, host.environment());
       ChangedSoftwareNotice.print(complete, manifest, probe, host);
       if (!isDryRun) {
         manifest.flush();

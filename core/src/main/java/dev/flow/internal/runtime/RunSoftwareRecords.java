@@ -2,8 +2,8 @@ package dev.flow.internal.runtime;
 
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.software.HostSoftwareCheck;
-import dev.flow.internal.software.SearchPathProbe;
 import dev.flow.internal.software.SoftwareCheck;
+import dev.flow.internal.software.TaskEnvironmentProbe;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.folder.RunFolder;
 import dev.flow.internal.store.folder.SoftwareRecordFolder;
@@ -27,7 +27,7 @@ record RunSoftwareRecords(Optional<RunFolder> run, List<RunFolder> others, Manif
         plan,
         new RunSoftwareRecords(run, List.of(), manifest),
         manifest,
-        new SearchPathProbe(plan, host.environment()));
+        new TaskEnvironmentProbe(plan, host.environment()));
   }
 
   @Override

@@ -38,7 +38,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   private final SoftwarePolicy policy;
   private final Records records;
   private final FileDigests digests;
-  private final SearchPathProbe probe;
+  private final TaskEnvironmentProbe probe;
   private final Map<Digest, List<String>> verdicts = new ConcurrentHashMap<>();
 
   /** Where the records of software are kept. */
@@ -57,7 +57,7 @@ public final class HostSoftwareCheck implements SoftwareCheck {
   }
 
   public HostSoftwareCheck(
-      Plan plan, Records records, FileDigestCache digestCache, SearchPathProbe probe) {
+      Plan plan, Records records, FileDigestCache digestCache, TaskEnvironmentProbe probe) {
     this.plan = plan;
     this.policy = plan.settings().get(SettingKeys.SOFTWARE);
     this.records = records;

@@ -83,8 +83,9 @@ public final class TableValues {
   private static Stream<Value> rows(Path file, ValueType<?> row, ClassLoader workflowLoader) {
     List<TableFormat.Column> columns = columnsOf(row);
     try {
-      RowReader reader =
-          new RowReader(file, columns, TableFormats.of(file, workflowLoader).read(file, columns));
+      RowValueReader reader =
+          new RowValueReader(
+              file, columns, TableFormats.of(file, workflowLoader).read(file, columns));
       return StreamSupport.stream(reader, false).onClose(reader::close);
     } catch (IOException e) {
       throw TextFile.unreadable(file, e);

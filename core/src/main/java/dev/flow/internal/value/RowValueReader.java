@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Converts the cells that a table format reads into row values. Closes the file after the last row.
  */
-final class RowReader extends Spliterators.AbstractSpliterator<Value> {
+final class RowValueReader extends Spliterators.AbstractSpliterator<Value> {
   private final Path file;
   private final List<TableFormat.Column> columns;
   private final List<Value> names;
@@ -25,7 +25,7 @@ final class RowReader extends Spliterators.AbstractSpliterator<Value> {
   private final PlainValueParser plainParser;
   private boolean closed;
 
-  RowReader(Path file, List<TableFormat.Column> columns, TableFormat.Rows rows) {
+  RowValueReader(Path file, List<TableFormat.Column> columns, TableFormat.Rows rows) {
     super(Long.MAX_VALUE, ORDERED | NONNULL);
     this.file = file;
     this.columns = columns;

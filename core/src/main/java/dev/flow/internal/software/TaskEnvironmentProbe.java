@@ -20,7 +20,7 @@ import java.util.Optional;
  * Finds the {@code PATH} and the modules that a task's commands would have on this host. Each
  * distinct setup runs once, and not at all if the plan has this host's answer.
  */
-public final class SearchPathProbe {
+public final class TaskEnvironmentProbe {
   // Lets a setup skip what is slow, or only for a node.
   private static final String MARKER_VARIABLE = "FLOW_CHECKING_SOFTWARE";
   private static final String PRINT = "printf '%s\\n' \"$PATH\" \"${LOADEDMODULES-}\"";
@@ -31,7 +31,7 @@ public final class SearchPathProbe {
   private final String host = ProcessId.hostName();
   private final Map<String, ProbedEnvironment> byScript = new HashMap<>();
 
-  public SearchPathProbe(Plan plan, Map<String, String> environment) {
+  public TaskEnvironmentProbe(Plan plan, Map<String, String> environment) {
     this.plan = plan;
     this.environment = environment;
   }
