@@ -86,6 +86,8 @@ class AlertsIT {
 
     Project.eventually().until(() -> project.processes().isEmpty());
     assertThat(receiver.kinds()).containsExactly("run-failure");
+    assertThat(project.flow("logs", "last").err())
+        .contains("[alerts.team] set aside the run-failure alert: it answered with status 404");
   }
 
   @Test

@@ -8,6 +8,7 @@ import dev.flow.internal.store.db.RunReader;
 import dev.flow.internal.store.folder.ConsumerOffset;
 import dev.flow.internal.store.folder.RunFolder;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +27,7 @@ public final class AlertDeliveryLoop {
       String workflow,
       Duration retryFor,
       AlertSender sender,
+      InstantSource clock,
       Consumer<String> warnings) {}
 
   private AlertDeliveryLoop() {}
@@ -45,7 +47,8 @@ public final class AlertDeliveryLoop {
               folder,
               plan.graph().name(),
               alertSettings.retryFor(),
-              new AlertSender(environment, plan.workingDir()),
+              new AlertSender(environment, plan.workingDir(), InstantSource.system()),
+              InstantSource.system(),
               warnings);
       List<AlertSink> sinksNotYetLocked = new ArrayList<>(alertSettings.sinks());
       // Stop if a retry changes the alert settings, for example to correct an address. The retry's
@@ -56,7 +59,12 @@ public final class AlertDeliveryLoop {
                 ConsumerOffset.open(folder, UndeliveredAlerts.consumerName(sink))
                     .map(
                         consumerOffset ->
-                            deliveries.add(new SinkDelivery(sink, consumerOffset, context)))
+                            deliveries.add(
+                                new SinkDelivery(
+                                    sink,
+                                    consumerOffset,
+                                    new UndeliveredAlerts(sink, folder, consumerOffset.position()),
+                                    context)))
                     .isPresent());
         if (!sendDueAlerts(deliveries, folder)) {
           // Release the offsets, or two processes that each had locked some would deadlock.
@@ -77,7 +85,7 @@ public final class AlertDeliveryLoop {
     }
   }
 
-  /** Sends the alerts that are due, and returns whether any alert is left. */
+  /** Sends the alerts that are due, and returns whether any delivery has to go on. */
   private static boolean sendDueAlerts(List<SinkDelivery> deliveries, RunFolder folder)
       throws InterruptedException {
     if (deliveries.isEmpty()) {

@@ -16,6 +16,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,30 +31,30 @@ final class AlertSender {
 
   private final Map<String, String> environment;
   private final Path workingDir;
+  private final InstantSource clock;
   private final Map<URI, HttpClient> clients = new HashMap<>();
 
-  AlertSender(Map<String, String> environment, Path workingDir) {
+  AlertSender(Map<String, String> environment, Path workingDir, InstantSource clock) {
     this.environment = environment;
     this.workingDir = workingDir;
+    this.clock = clock;
   }
 
-  /**
-   * Returns the reason for a failure, or empty on success. The reason never contains the webhook's
-   * URL, which is a secret.
-   */
-  Optional<String> send(AlertSink.Target target, AlertMessage message) throws InterruptedException {
+  /** Returns the failure, or empty on success. */
+  Optional<DeliveryFailure> send(AlertSink.Target target, AlertMessage message)
+      throws InterruptedException {
     try {
       return target instanceof AlertSink.Webhook webhook
           ? post(webhook.resolveUrl(environment, workingDir), message)
           : run(((AlertSink.Command) target).line(), message);
     } catch (ConnectException e) {
-      return Optional.of("its host cannot be reached");
+      return unavailable("its host cannot be reached");
     } catch (IOException | IllegalArgumentException e) {
-      return Optional.of(Objects.requireNonNullElse(e.getMessage(), e.toString()));
+      return unavailable(Objects.requireNonNullElse(e.getMessage(), e.toString()));
     }
   }
 
-  private Optional<String> post(URI url, AlertMessage message)
+  private Optional<DeliveryFailure> post(URI url, AlertMessage message)
       throws IOException, InterruptedException {
     HttpRequest request =
         HttpRequest.newBuilder(url)
@@ -69,7 +70,10 @@ final class AlertSender {
     response.body().close();
     return response.statusCode() / 100 == 2
         ? Optional.empty()
-        : Optional.of("it answered with status " + response.statusCode());
+        : Optional.of(
+            DeliveryFailure.ofStatus(
+                response.statusCode(),
+                RetryAfterHeader.delayOf(response.headers(), clock.instant())));
   }
 
   private HttpClient clientFor(URI url) {
@@ -87,7 +91,7 @@ final class AlertSender {
    * Runs a sink's command. The alert is passed only through variables and standard input, so its
    * text cannot inject shell code.
    */
-  private Optional<String> run(String commandLine, AlertMessage message)
+  private Optional<DeliveryFailure> run(String commandLine, AlertMessage message)
       throws IOException, InterruptedException {
     ProcessBuilder builder =
         ProcessBuilders.builder(List.of("bash", "-c", commandLine), environment)
@@ -106,10 +110,14 @@ final class AlertSender {
       List<ProcessHandle> descendants = command.descendants().toList();
       command.destroyForcibly();
       descendants.forEach(ProcessHandle::destroyForcibly);
-      return Optional.of("it had not ended after " + Durations.format(COMMAND_TIMEOUT));
+      return unavailable("it had not ended after " + Durations.format(COMMAND_TIMEOUT));
     }
     return command.exitValue() == 0
         ? Optional.empty()
-        : Optional.of("it exited with status " + command.exitValue());
+        : unavailable("it exited with status " + command.exitValue());
+  }
+
+  private static Optional<DeliveryFailure> unavailable(String reason) {
+    return Optional.of(DeliveryFailure.unavailable(reason));
   }
 }

@@ -55,11 +55,12 @@ public final class UndeliveredAlerts {
 
   /** Reads new events, and queues the alerts that they raise. */
   public void refresh(EventTable events) {
-    lastSequence =
-        events.forEachAfter(
-            lastSequence,
-            EventData.Subject.QUESTION,
-            event -> subscribedTriggerOf(event.data()).ifPresent(trigger -> add(trigger, event)));
+    lastSequence = events.forEachAfter(lastSequence, EventData.Subject.QUESTION, this::add);
+  }
+
+  /** Queues the alert that an event raises, if the sink subscribes to it. */
+  void add(EventRecord event) {
+    subscribedTriggerOf(event.data()).ifPresent(trigger -> add(trigger, event));
   }
 
   /** The sequence number of the oldest undelivered alert. */
