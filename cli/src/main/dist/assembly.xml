@@ -59,6 +59,11 @@
 
   <files>
     <file>
+      <source>${project.basedir}/../core/src/main/resources/dev/flow/internal/process/jvm-launch.sh</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
       <source>${project.build.directory}/${project.artifactId}-${project.version}.jar</source>
       <destName>flow.jar</destName>
     </file>

@@ -4,6 +4,7 @@ import dev.flow.internal.executor.cluster.ClusterExecutor;
 import dev.flow.internal.executor.cluster.NodeProbe;
 import dev.flow.internal.executor.scheduler.QueueLimits;
 import dev.flow.internal.executor.scheduler.Scheduler;
+import dev.flow.internal.process.JvmOutput;
 import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.ContainerSettings;
 import dev.flow.internal.settings.DispatchOptions;
@@ -121,12 +122,18 @@ final class ClusterChecker {
     int needed = Runtime.version().feature();
     report(
         "node's java",
-        Optional.of(
-                "%s %s there. Name one of version %d or later with executor.java, and load it with executor.setup if need be."
-                    .formatted(
-                        java,
-                        node.javaVersion().map("is version %d"::formatted).orElse("does not run"),
-                        needed))
+        node.javaError()
+            .flatMap(words -> JvmOutput.startFailureIn(words).map(why -> why + ": " + words))
+            .or(
+                () ->
+                    Optional.of(
+                        "%s %s there. Name one of version %d or later with executor.java, and load it with executor.setup if need be."
+                            .formatted(
+                                java,
+                                node.javaVersion()
+                                    .map("is version %d"::formatted)
+                                    .orElse("does not run"),
+                                needed)))
             .filter(any -> node.javaVersion().orElse(0) < needed),
         Diagnosis.Level.PROBLEM,
         "%s is version %d".formatted(java, node.javaVersion().orElse(0)));

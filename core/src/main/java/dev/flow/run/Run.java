@@ -6,6 +6,7 @@ import dev.flow.State;
 import dev.flow.internal.files.RunRelocation;
 import dev.flow.internal.files.publish.PublishTargetResolver;
 import dev.flow.internal.model.CallId;
+import dev.flow.internal.process.JvmOutput;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.provenance.ExecutionFinder;
 import dev.flow.internal.provenance.ProvenanceBuilder;
@@ -193,7 +194,8 @@ public final class Run {
    * there were none.
    */
   public String dispatcherMessages() {
-    return FileOperations.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES);
+    return JvmOutput.withoutNotices(
+        FileOperations.tail(folder.dispatcherLog(), DISPATCHER_LOG_BYTES));
   }
 
   /** Returns up to the given number of a task's failures, in index order. */

@@ -10,7 +10,7 @@ public final class ProcessBuilders {
 
   /**
    * Returns a builder for a program that gets exactly these variables, and is looked up on their
-   * {@code PATH}.
+   * {@code PATH}. Variables that {@link JvmLaunch} has changed get the user's values back.
    */
   public static ProcessBuilder builder(List<String> command, Map<String, String> environment) {
     ProcessBuilder builder = new ProcessBuilder(new ArrayList<>(command));
@@ -25,6 +25,7 @@ public final class ProcessBuilders {
             variables.put(name, value);
           }
         });
+    CommandVariables.restoreAllButLocale(variables);
     return builder;
   }
 }

@@ -6,6 +6,7 @@ import dev.flow.Context;
 import dev.flow.FlowException;
 import dev.flow.ShellException;
 import dev.flow.internal.model.AttemptOutcome;
+import dev.flow.internal.process.JvmLaunch;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.text.Durations;
 import dev.flow.spi.Definition;
@@ -90,6 +91,17 @@ public final class AttemptFailures {
         Cause.OUT_OF_MEMORY, "ran out of memory" + limitSuffix(resources.mem()));
   }
 
+  /** Says so if the heap is smaller than {@code mem} allows, since more would not help then. */
+  private static AttemptOutcome.Failed outOfMemoryInThisJvm(Resources resources) {
+    AttemptOutcome.Failed failure = outOfMemory(resources);
+    String heap = System.getProperty(JvmLaunch.REDUCED_HEAP_PROPERTY);
+    return heap == null
+        ? failure
+        : failure.withMessage(
+            "%s; ulimit -v leaves room for a heap of only %s, so raise that limit first"
+                .formatted(failure.message(), heap));
+  }
+
   /** Describes a worker's exit status. As in a shell, signal N gives the status 128 + N. */
   public static String describeExitStatus(int status) {
     return isKill(status)
@@ -125,7 +137,7 @@ public final class AttemptFailures {
     List<String> types = chain.stream().flatMap(AttemptFailures::typesOf).distinct().toList();
     AttemptOutcome.Failed summary =
         chain.stream().anyMatch(OutOfMemoryError.class::isInstance)
-            ? outOfMemory(resources)
+            ? outOfMemoryInThisJvm(resources)
             : AttemptOutcome.Failed.of(Cause.EXCEPTION, describe(thrown, secrets));
     return new AttemptOutcome.Failed(
         summary.cause(), summary.message(), String.join("\n", trace), types);

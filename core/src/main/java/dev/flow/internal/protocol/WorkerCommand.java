@@ -1,12 +1,12 @@
 package dev.flow.internal.protocol;
 
+import dev.flow.internal.process.JvmLaunch;
 import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.software.TaskEnvScript;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -79,7 +79,7 @@ public record WorkerCommand(
    * The {@code java} executable of this process, which is known to be able to load the workflow.
    */
   public static String currentJava() {
-    return Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    return JvmLaunch.currentJava();
   }
 
   /**
@@ -104,16 +104,19 @@ public record WorkerCommand(
    */
   public String script(Resources resources, String arguments, String exitCommand) {
     String variables = TaskEnvScript.assignmentsForWorker(resources.env());
-    return SUPERVISOR_SCRIPT.formatted(
-        exitCommand,
-        SetupScript.of(setup),
-        variables + javaCommandLine(resources) + " " + arguments);
+    return JvmLaunch.functions()
+        + SUPERVISOR_SCRIPT.formatted(
+            exitCommand,
+            SetupScript.of(setup),
+            variables + javaCommandLine(resources) + " " + arguments);
   }
 
   /**
    * Returns the worker's {@code java} command line. It sizes the JVM for the allocation, because by
    * default the JVM sizes itself for the whole node. If the task requests no memory or CPUs, the
    * amounts come from variables of the job script, where those are set.
+   *
+   * <p>The command replaces its shell, and needs {@link JvmLaunch#functions}.
    */
   public String javaCommandLine(Resources resources) {
     List<String> words = new ArrayList<>(List.of("-Dfile.encoding=UTF-8", "-XX:-UsePerfData"));
@@ -122,6 +125,7 @@ public record WorkerCommand(
     words.addAll(List.of("-cp", classPath, LaunchNames.WORKER));
     return String.join(
         " ",
+        JvmLaunch.EXEC,
         ShellQuoting.quote(java),
         resources.mem().map(WorkerCommand::heapOption).orElse(GRANTED_HEAP),
         resources.cpus().map(cpus -> "-XX:ActiveProcessorCount=" + cpus).orElse(GRANTED_CPUS),

@@ -14,10 +14,11 @@ import dev.flow.internal.model.CallRecord;
 import dev.flow.internal.model.ExternalRequest;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.process.JvmLaunch;
+import dev.flow.internal.process.JvmOutput;
 import dev.flow.internal.process.LaunchNames;
 import dev.flow.internal.process.ProcessBuilders;
 import dev.flow.internal.process.ShellQuoting;
-import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunRecord;
@@ -173,9 +174,8 @@ final class ChildRunSupervisor implements AutoCloseable {
    * be on the child's class path.
    */
   private void runStarter(Digest id) {
-    List<String> command = new ArrayList<>(List.of(WorkerCommand.currentJava()));
-    command.addAll(DispatcherJvmOptions.ofChildRunStarter(plan, folder));
-    command.addAll(
+    List<String> arguments = new ArrayList<>(DispatcherJvmOptions.ofChildRunStarter(plan, folder));
+    arguments.addAll(
         List.of(
             "-cp",
             ClassPaths.join(ClassPaths.ofFlow()),
@@ -183,12 +183,14 @@ final class ChildRunSupervisor implements AutoCloseable {
             folder.root().toString(),
             id.toString()));
     ProcessBuilder starter =
-        ProcessBuilders.builder(command, host.environment())
+        ProcessBuilders.builder(JvmLaunch.command(arguments), host.environment())
             .directory(plan.workingDir().toFile())
             .redirectErrorStream(true);
     try {
       Process process = starter.start();
-      String output = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
+      String output =
+          JvmOutput.withoutNotices(new String(process.getInputStream().readAllBytes(), UTF_8))
+              .strip();
       if (process.onExit().join().exitValue() != 0) {
         throw new FlowException(output.substring(0, Math.min(output.length(), MAX_ERROR_LENGTH)));
       }

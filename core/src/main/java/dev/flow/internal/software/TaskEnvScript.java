@@ -1,8 +1,8 @@
 package dev.flow.internal.software;
 
-import static dev.flow.internal.process.CommandLocale.COMMAND_LC_ALL;
-import static dev.flow.internal.process.CommandLocale.JAVA_LC_ALL;
-import static dev.flow.internal.process.CommandLocale.LC_ALL;
+import static dev.flow.internal.process.CommandVariables.COMMAND_LC_ALL;
+import static dev.flow.internal.process.CommandVariables.JAVA_LC_ALL;
+import static dev.flow.internal.process.CommandVariables.LC_ALL;
 import static java.util.stream.Collectors.joining;
 
 import dev.flow.internal.process.ShellQuoting;

@@ -3,6 +3,7 @@ package dev.flow.internal.startup;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import dev.flow.internal.process.JvmLaunch;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.code.ClassPaths;
 import dev.flow.internal.store.code.SqliteLibrary;
@@ -22,9 +23,11 @@ import java.util.stream.Stream;
  * library. The launcher runs it once. A JVM that cannot use an archive runs without it.
  */
 public final class Warmup {
-  // Silences the JVM's messages about an unusable archive and about compiler directives.
-  private static final String JVM_OPTIONS =
-      "-Xlog:cds*=off -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput\n";
+  // Silences the JVM's messages about an unusable archive, and allows compiler directives.
+  private static final String JVM_OPTIONS = "-Xlog:cds*=off -XX:+UnlockDiagnosticVMOptions\n";
+  // Keeps the JVM's note on compiler directives out of a command's output. This also hides why a
+  // JVM cannot start, so the launcher checks for that, and JVMs that have a log do without it.
+  private static final String SILENCE = "-XX:-DisplayVMOutput";
   // With few cores, the optimizing compiler (C2) costs more time than it saves in Flow's own code.
   // It stays on for users' code, and for hashing, which it makes many times faster.
   private static final String DISPATCHER_DIRECTIVES =
@@ -67,10 +70,11 @@ public final class Warmup {
     createArchive(classes.ofEngine(), ClassPaths.join(ClassPaths.ofFlow()), engineFiles.archive());
 
     List<String> options = new ArrayList<>(engineFiles.dispatcherOptions(commandArchive));
+    options.add(SILENCE);
     options.add("-D" + StartupFiles.PROPERTY + "=" + engineFiles.folder());
     // Fails here if the JVM does not know one of the options, rather than in every later command.
     JvmRunner.run(
-        new ProcessBuilder(), Stream.concat(options.stream(), Stream.of("-version")).toList());
+        withoutSiteOptions(), Stream.concat(options.stream(), Stream.of("-version")).toList());
     publishOptions(options);
   }
 
@@ -78,14 +82,23 @@ public final class Warmup {
       throws IOException, InterruptedException {
     Path list = Files.write(folder.resolve("classes"), classes);
     JvmRunner.run(
-        new ProcessBuilder(),
+        withoutSiteOptions(),
         List.of(
             "-Xshare:dump",
+            // A dump reserves 3 GB beside its heap, which counts under ulimit -v.
+            "-Xmx256m",
             "-XX:SharedClassListFile=" + list,
             "-XX:SharedArchiveFile=" + archive,
             "-cp",
             classPath));
     Files.delete(list);
+  }
+
+  /** The archives serve later commands too, whose options may differ. An agent forbids a dump. */
+  private static ProcessBuilder withoutSiteOptions() {
+    ProcessBuilder builder = new ProcessBuilder();
+    JvmLaunch.OPTION_VARIABLES.forEach(builder.environment()::remove);
+    return builder;
   }
 
   /**

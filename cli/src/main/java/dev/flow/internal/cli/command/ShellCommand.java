@@ -4,7 +4,7 @@ import dev.flow.FlowException;
 import dev.flow.internal.cli.CommandContext;
 import dev.flow.internal.cli.ExitStatus;
 import dev.flow.internal.cli.option.TaskOrCallsArgument;
-import dev.flow.internal.process.CommandLocale;
+import dev.flow.internal.process.CommandVariables;
 import dev.flow.internal.process.ProcessBuilders;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.run.Calls;
@@ -55,7 +55,7 @@ final class ShellCommand extends SubcommandBase {
       ProcessBuilder bash =
           ProcessBuilders.builder(List.of(SearchPath.bash(), "-c", script), context.environment())
               .inheritIO();
-      CommandLocale.restore(bash.environment());
+      CommandVariables.restore(bash.environment());
       return bash.start().waitFor();
     } catch (IOException e) {
       throw new FlowException("cannot run bash: " + e.getMessage(), e);

@@ -6,6 +6,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.process.JvmLaunch;
 import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.WorkerCommand;
@@ -62,12 +63,14 @@ public final class NodeProbe {
    * The job ran to its end.
    *
    * @param javaVersion the feature version of the node's Java; empty if Java did not run
+   * @param javaError what Java or the shell said if Java did not run
    * @param submitError why the node could not submit a job; empty if it could
    */
   public record Ran(
       String host,
       boolean seesWorkingDir,
       Optional<Integer> javaVersion,
+      Optional<String> javaError,
       Optional<String> submitError,
       List<String> containerPrograms)
       implements ProbeResult {}
@@ -102,11 +105,13 @@ public final class NodeProbe {
 
   private String script(Path workingDir) {
     return JobScript.header(scheduler, resources, logPrefix(), folder)
+        + JvmLaunch.functions()
         + """
         tell() { echo "%s$1=${2//$'\\n'/; }"; }
         tell host "$HOSTNAME"
         %stell folder "$([ -d %s ] && echo seen)"
-        tell java "$(%s -XshowSettings:properties -version 2>&1 | sed -n 's/.*java.specification.version = //p')"
+        words=$(%s %s -XshowSettings:properties -version 2>&1) || tell java-error "$(grep -v 'Picked up ' <<<"$words")"
+        tell java "$(sed -n 's/.*java.specification.version = //p' <<<"$words")"
         tell containers "$(for program in %s; do command -v $program >/dev/null && printf '%%s ' $program; done)"
         submit() {
         %s
@@ -118,6 +123,7 @@ public final class NodeProbe {
                 OUTPUT_PREFIX,
                 SetupScript.of(settings.find(SettingKeys.SETUP).orElse(List.of())),
                 ShellQuoting.quote(workingDir.toString()),
+                JvmLaunch.EXEC,
                 ShellQuoting.quote(
                     settings.find(SettingKeys.JAVA).orElseGet(WorkerCommand::currentJava)),
                 Stream.of(ContainerSettings.Engine.values())
@@ -186,6 +192,7 @@ public final class NodeProbe {
             .map(version -> version.replaceFirst("^1\\.", ""))
             .filter(version -> version.matches("\\d{1,4}"))
             .map(Integer::valueOf),
+        Optional.ofNullable(values.get("java-error")),
         Optional.ofNullable(values.get("submit")).filter(message -> !message.equals("ok")),
         Pattern.compile(" ")
             .splitAsStream(values.getOrDefault("containers", ""))

@@ -1,5 +1,6 @@
 package dev.flow.internal.worker.gang;
 
+import dev.flow.internal.process.JvmLaunch;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.WorkerCommand;
@@ -62,16 +63,17 @@ public record GangFolder(Path path) {
   /** Returns a script that runs one rank and writes its exit status to a file. */
   String rankScript(Resources resources) {
     String folder = ShellQuoting.quote(path.toString());
-    return """
-        %s %s %s </dev/null >&2
+    return JvmLaunch.functions()
+        + """
+        (%s %s %s) </dev/null >&2
         status=$?
         echo "$status" >%s/exit-"$RANK"
         exit "$status"
         """
-        .formatted(
-            WorkerCommand.forCurrentJvm().javaCommandLine(resources),
-            WorkerMain.RANK_OPTION,
-            folder,
-            folder);
+            .formatted(
+                WorkerCommand.forCurrentJvm().javaCommandLine(resources),
+                WorkerMain.RANK_OPTION,
+                folder,
+                folder);
   }
 }

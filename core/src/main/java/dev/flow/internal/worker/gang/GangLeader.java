@@ -5,6 +5,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.ResourceUsage;
 import dev.flow.internal.model.ReuseScope;
 import dev.flow.internal.model.software.ResultSoftwareAndCost;
+import dev.flow.internal.process.JvmOutput;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.AttemptFailures;
@@ -46,6 +47,7 @@ public final class GangLeader {
   private static final long MIN_POLL_INTERVAL_MILLIS = 20;
   private static final long MAX_POLL_INTERVAL_MILLIS = 1000;
   private static final int POLL_INTERVAL_DIVISOR = 20;
+  private static final int LOG_TAIL_BYTES = 2000;
   // The leader waits longer than a rank's own watchdog, which can report where the task hung.
   private static final int HEARTBEAT_TIMEOUT_FACTOR = 2;
 
@@ -100,7 +102,19 @@ public final class GangLeader {
       }
       FileOperations.deleteTreeQuietly(folder.path());
     }
-    return outcome;
+    return outcome instanceof AttemptOutcome.Failed failure && failure.cause() == Cause.EXIT
+        ? withJvmStartError(failure)
+        : outcome;
+  }
+
+  /** Adds the words of a rank's JVM that could not start. The ranks write to the leader's log. */
+  private AttemptOutcome.Failed withJvmStartError(AttemptOutcome.Failed failure) {
+    String log =
+        JvmOutput.withoutNotices(
+            FileOperations.tail(config.folder().log(reporter.allocation()), LOG_TAIL_BYTES));
+    return JvmOutput.startFailureIn(log)
+        .map(why -> failure.withMessage("%s; %s:\n%s".formatted(failure.message(), why, log)))
+        .orElse(failure);
   }
 
   private ProcessBuilder launcher(GangFolder folder, GangSize gang) throws IOException {

@@ -3,7 +3,7 @@ package dev.flow.internal.worker.shell;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.ShellException;
-import dev.flow.internal.process.CommandLocale;
+import dev.flow.internal.process.CommandVariables;
 import dev.flow.internal.process.ProcessTree;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.software.ProgramTrace;
@@ -56,7 +56,7 @@ final class ShellRunner {
       words.addAll(shellEnvironment.prefix());
       words.add(shellEnvironment.prefix().isEmpty() ? BASH : "bash");
       ProcessBuilder builder = new ProcessBuilder(words);
-      CommandLocale.restore(builder.environment());
+      CommandVariables.restore(builder.environment());
       Process bash = builder.start();
       try {
         runToCompletion(bash, command, shellEnvironment, output, trace);

@@ -3,7 +3,7 @@ package dev.flow.internal.worker.shell;
 import dev.flow.Context;
 import dev.flow.internal.model.software.RecordedCommand;
 import dev.flow.internal.model.software.TaskSoftware;
-import dev.flow.internal.process.CommandLocale;
+import dev.flow.internal.process.CommandVariables;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.settings.ContainerSettings;
@@ -152,7 +152,7 @@ public record TaskShell(
                 workerContext.rankPosition().variableNames().stream())
             .toList();
     Map<String, String> environment = new HashMap<>(System.getenv());
-    CommandLocale.restore(environment);
+    CommandVariables.restore(environment);
     return new ContainerCommand(container, attempt.resources(), environment)
         .toShellEnvironment(paths, scratchDir, variables);
   }
