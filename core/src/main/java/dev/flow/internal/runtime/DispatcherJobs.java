@@ -7,6 +7,7 @@ import dev.flow.internal.executor.scheduler.JobRequest;
 import dev.flow.internal.executor.scheduler.JobStatus;
 import dev.flow.internal.executor.scheduler.Scheduler;
 import dev.flow.internal.executor.scheduler.SubmitResult;
+import dev.flow.internal.process.JvmLaunch;
 import dev.flow.internal.process.SetupScript;
 import dev.flow.internal.process.ShellQuoting;
 import dev.flow.internal.protocol.WorkerCommand;
@@ -169,7 +170,7 @@ final class DispatcherJobs {
         """
         #!/bin/bash
         %sexec >>%s 2>&1 && cd %s || exit %d
-        %s%s || exit 1
+        %s%s%s || exit 1
         """
             .formatted(
                 scheduler.preamble(resources),
@@ -177,7 +178,8 @@ final class DispatcherJobs {
                 ShellQuoting.quote(folder.root().toString()),
                 JobScript.EXIT_NO_FOLDER,
                 SetupScript.of(plan.settings().find(SettingKeys.SETUP).orElse(List.of())),
-                ShellQuoting.join(command));
+                JvmLaunch.prepareAndCheck(ShellQuoting.join(command)),
+                JvmLaunch.PREPARED);
     return new JobRequest(
         nameOf(token),
         KIND,
