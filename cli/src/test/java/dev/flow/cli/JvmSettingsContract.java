@@ -57,4 +57,17 @@ abstract class JvmSettingsContract {
         .contains("its JVM could not start (check JAVA_TOOL_OPTIONS", "Metaspace")
         .doesNotContain("s3cret");
   }
+
+  /** A start-up file of bash stands in for a node that only a rank runs on. */
+  @Test
+  void aRankThatCannotStartGivesTheWordsOfItsJvm() {
+    project.write("node.sh", "[ -z \"${RANK-}\" ] || export _JAVA_OPTIONS=-XX:+NoSuchOption");
+    project.workflow("@Job @Gang(nodes = \"1\", perNode = 1, restarts = 0) void job() {}");
+    assertThat(
+            project
+                .submitAndWait("executor.setup=export BASH_ENV=" + project.path("node.sh"))
+                .expect(1)
+                .err())
+        .contains("rank 0: ", "its JVM could not start", "Unrecognized VM option 'NoSuchOption'");
+  }
 }

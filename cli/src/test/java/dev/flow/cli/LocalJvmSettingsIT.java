@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
 
+@Slow
 class LocalJvmSettingsIT extends JvmSettingsContract {
   @Test
   void aDetachedDispatcherItsAlertsAndItsChildRunsStartQuietly() {
@@ -37,7 +38,6 @@ class LocalJvmSettingsIT extends JvmSettingsContract {
         .contains("Check JDK_JAVA_OPTIONS", "Unrecognized VM option 'NoSuchOption'");
   }
 
-  @Slow
   @Test
   void theCommandWarmsUpAndWorksUnderASitesSettingsOrSaysWhyNot() {
     String flow = project.install().toString();
