@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.flow.FlowException;
 import dev.flow.ShellException;
-import dev.flow.internal.process.CommandLocale;
+import dev.flow.internal.process.CommandVariables;
 import dev.flow.internal.process.ProcessTree;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.process.SetupScript;
@@ -58,7 +58,7 @@ final class ShellRunner {
       words.addAll(shellEnvironment.prefix());
       words.add(shellEnvironment.prefix().isEmpty() ? BASH : "bash");
       ProcessBuilder builder = new ProcessBuilder(words);
-      CommandLocale.restore(builder.environment());
+      CommandVariables.restore(builder.environment());
       Process bash = builder.start();
       try {
         runToCompletion(bash, command, shellEnvironment, output, trace);
