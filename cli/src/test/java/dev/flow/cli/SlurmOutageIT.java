@@ -84,6 +84,19 @@ class SlurmOutageIT extends SlurmContract {
   }
 
   @Test
+  void aClustersNameIsNotTriedForEverWhereThereIsNoAccounting() throws IOException {
+    SLURM.connect(project);
+    project.workflow("@Job void job() {}");
+
+    assertThat(
+            project
+                .submitAndWait("executor.slurm.clusters=north", "executor.refusal_timeout=0s")
+                .expect(1)
+                .err())
+        .contains("executor.slurm.clusters");
+  }
+
+  @Test
   void anArrayTaskRunsWhereArraysAreSwitchedOff() throws IOException {
     WITHOUT_ARRAYS.connect(project);
 

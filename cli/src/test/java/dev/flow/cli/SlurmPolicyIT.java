@@ -3,7 +3,10 @@ package dev.flow.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.flow.internal.store.FileOperations;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -63,6 +66,29 @@ class SlurmPolicyIT extends SlurmContract {
     project.delete("hold-first1");
     project.delete("hold-first2");
     project.awaitExecuted("second1", "second2", "second3");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {2, 3})
+  void inJobModeARunPassesFromDispatcherToDispatcherThroughATinyQueue(int limit) {
+    useQos("MaxSubmitJobsPerUser=" + limit);
+    project.workflow(
+        """
+        @Job(executor = "local") List<Integer> numbers() { return java.util.stream.IntStream.range(0, 500).boxed().toList(); }
+        @Array(batch = 1) void each(@Result("numbers") int n) { Probe.ran(n); }
+        """);
+    project.submit("dispatch.mode=job", "dispatch.time=45s", "dispatch.takeover=30s").expect(0);
+
+    Path results = project.runFolderIn("runs/w").resolve("results");
+    Project.eventually()
+        .atMost(Duration.ofMinutes(4))
+        .until(
+            () ->
+                FileOperations.list(results).stream()
+                    .map(FileOperations::name)
+                    .anyMatch(name -> name.matches("slurm-[3-9]-.*")));
+
+    project.flow("cancel", "last").expect(0);
   }
 
   @Test

@@ -5,6 +5,7 @@ import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.Reply;
 import dev.flow.internal.settings.ExecutorKind;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** What the dispatcher wants an executor to do. */
@@ -13,6 +14,11 @@ public sealed interface ExecutorAction {
 
   /** Describes the action in one line for the debug log, without arguments or results. */
   String describe();
+
+  /** The task whose attempts this action stops, if it stops any. */
+  default Optional<String> stoppedTask() {
+    return Optional.empty();
+  }
 
   /** Starts attempts, which all belong to one task. */
   record Submit(ExecutorKind executor, List<Attempt> attempts) implements ExecutorAction {
@@ -28,6 +34,11 @@ public sealed interface ExecutorAction {
     public String describe() {
       return "cancel task " + task;
     }
+
+    @Override
+    public Optional<String> stoppedTask() {
+      return Optional.of(task);
+    }
   }
 
   /** Stops individual attempts of one task. */
@@ -35,6 +46,11 @@ public sealed interface ExecutorAction {
     @Override
     public String describe() {
       return "withdraw " + attempts;
+    }
+
+    @Override
+    public Optional<String> stoppedTask() {
+      return attempts.stream().findAny().map(AttemptId::task);
     }
   }
 

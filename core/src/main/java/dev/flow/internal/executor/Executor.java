@@ -34,6 +34,9 @@ public interface Executor extends AutoCloseable {
     return false;
   }
 
+  /** Sets whether to hold back new jobs from the scheduler. */
+  default void pauseSubmissions(boolean isPaused) {}
+
   /** Sends a reply to the attempt that made the request, if the attempt is still running. */
   void sendReply(Reply reply);
 

@@ -1,5 +1,6 @@
 package dev.flow.internal.runtime;
 
+import dev.flow.internal.engine.ExecutorAction;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.folder.CancelRequest;
 import dev.flow.internal.store.folder.RunFolder;
@@ -19,7 +20,7 @@ import java.util.function.Consumer;
 final class CancelRequestTracker {
   private final RunFolder folder;
   // Requests that the dispatcher has seen, but has not yet passed on to the executors.
-  private final Set<Path> accepted = new HashSet<>();
+  private final Map<Path, CancelRequest> accepted = new HashMap<>();
   private final Map<Path, BooleanSupplier> inProgress = new HashMap<>();
 
   CancelRequestTracker(RunFolder folder) {
@@ -31,17 +32,24 @@ final class CancelRequestTracker {
     CancelRequest.readPending(folder)
         .forEach(
             (file, request) -> {
-              if (!inProgress.containsKey(file) && accepted.add(file)) {
+              if (!inProgress.containsKey(file) && accepted.put(file, request) == null) {
                 handler.accept(request);
               }
             });
   }
 
-  /** Starts to watch the accepted requests, once the executors have been told of them. */
-  void watchAccepted(RunExecutors executors) {
+  /**
+   * Starts to watch the accepted requests, once the executors have been told of them.
+   *
+   * @param actions what the dispatcher made of the requests, which may reach the tasks of children
+   */
+  void watchAccepted(List<ExecutorAction> actions, RunExecutors executors) {
     if (!accepted.isEmpty()) {
-      BooleanSupplier isDone = executors.watchCancellations();
-      accepted.forEach(file -> inProgress.put(file, isDone));
+      Set<String> tasks = new HashSet<>();
+      accepted.values().forEach(request -> request.task().ifPresent(tasks::add));
+      actions.forEach(action -> action.stoppedTask().ifPresent(tasks::add));
+      BooleanSupplier isDone = executors.watchCancellations(tasks);
+      accepted.keySet().forEach(file -> inProgress.put(file, isDone));
       accepted.clear();
     }
   }

@@ -133,7 +133,7 @@ final class DispatchLoop {
         timeLimit.recordActivity();
       }
       actions.forEach(executors::perform);
-      cancelRequests.watchAccepted(executors);
+      cancelRequests.watchAccepted(actions, executors);
       startFileJobs();
       if (dispatcher.state() != RunState.RUNNING) {
         return;
@@ -141,7 +141,7 @@ final class DispatchLoop {
       if (!Instant.now().isBefore(commitAt)) {
         handleRequests();
         committer.sendAlerts();
-        standby.ifPresent(job -> job.setWorkRefused(executors.isAtJobLimit()));
+        standby.ifPresent(this::shareJobLimitWith);
         if (shouldExitEarly()) {
           return;
         }
@@ -153,6 +153,12 @@ final class DispatchLoop {
         timeLimit.recordActivity();
       }
     }
+  }
+
+  /** Work goes first, until this dispatcher needs a place in the queue for its successor. */
+  private void shareJobLimitWith(StandbyJob successor) {
+    successor.setWorkRefused(executors.isAtJobLimit());
+    executors.pauseSubmissions(timeLimit.isInLastThird() && successor.lacksRoom());
   }
 
   private void startFileJobs() {

@@ -135,7 +135,7 @@ final class DispatcherJobs {
   /** Lists the user's jobs of all runs; empty if the scheduler does not answer. */
   Optional<List<JobStatus>> pollQueue() {
     return scheduler
-        .poll(newestJobId().stream().toList())
+        .poll(newestJobId().stream().map(Optional::of).toList())
         .map(jobs -> jobs.stream().filter(JobStatus::isInQueue).toList());
   }
 

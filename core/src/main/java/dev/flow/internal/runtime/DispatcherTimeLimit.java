@@ -59,6 +59,10 @@ final class DispatcherTimeLimit {
     return hasPassed(maxDuration, startNanos);
   }
 
+  boolean isInLastThird() {
+    return hasPassed(maxDuration.map(time -> time.minus(time.dividedBy(3))), startNanos);
+  }
+
   boolean isIdle() {
     return hasPassed(idleTimeout, lastActivityNanos);
   }

@@ -31,6 +31,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
@@ -182,17 +183,15 @@ public final class RunExecutors {
     return started.values().stream().anyMatch(Executor::isAtJobLimit);
   }
 
-  /**
-   * See {@link Executor#watchCancellation}. It covers all tasks, since a cancel reaches children.
-   */
-  BooleanSupplier watchCancellations() {
+  void pauseSubmissions(boolean isPaused) {
+    started.values().forEach(executor -> executor.pauseSubmissions(isPaused));
+  }
+
+  /** See {@link Executor#watchCancellation}. */
+  BooleanSupplier watchCancellations(Set<String> tasks) {
     List<BooleanSupplier> checks =
         started.values().stream()
-            .flatMap(
-                executor ->
-                    context.plan().graph().tasks().stream()
-                        .map(Task::name)
-                        .map(executor::watchCancellation))
+            .flatMap(executor -> tasks.stream().map(executor::watchCancellation))
             .toList();
     return () -> checks.stream().allMatch(BooleanSupplier::getAsBoolean);
   }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -25,8 +26,8 @@ import java.util.stream.Stream;
  * lease.
  *
  * <p>Work comes first. If the user may queue only a few jobs and has no room left, the standby job
- * gives up its place, and tries again after {@code dispatch.takeover}. Each run looks only after
- * its own, since it cannot know whether another run's dispatcher is alive.
+ * gives up its place, until no work is refused and {@code dispatch.takeover} has passed. Each run
+ * looks only after its own, since it cannot know whether another run's dispatcher is alive.
  *
  * <p>A job dependency is not used, because it would have to name a job that the scheduler may have
  * forgotten.
@@ -35,6 +36,8 @@ final class StandbyJob {
   private static final Duration MAX_RETRY_DELAY = Duration.ofSeconds(15);
   // With this many work jobs for each dispatch job, one more would make little difference.
   private static final int AMPLE_WORK_JOBS = 10;
+  private static final int LOOKS_FOR_WORK = 8;
+  private static final Duration LOOK_INTERVAL = Duration.ofSeconds(2);
 
   private final DispatcherJobs jobs;
   private final Lease lease;
@@ -46,9 +49,10 @@ final class StandbyJob {
   private volatile boolean stopped;
   private volatile boolean needed = true;
   private volatile boolean workRefused;
-  private Optional<SubmitResult.Failure> lastFailure = Optional.empty();
+  private Instant nextRefusalWakeUp = Instant.MIN;
+  private volatile Optional<SubmitResult.Failure> lastFailure = Optional.empty();
   private Instant nextSubmitAt = Instant.MIN;
-  private boolean hasGivenWay;
+  private volatile boolean hasGivenWay;
   private boolean staleJobsCancelled;
   private int sequence;
 
@@ -77,6 +81,11 @@ final class StandbyJob {
     return queuedToken.isPresent();
   }
 
+  /** Whether a limit on queued jobs is why no job is queued. */
+  boolean lacksRoom() {
+    return !isQueued() && (hasGivenWay || wasRefusedAsFull());
+  }
+
   /**
    * Stops postponing, and leaves the run to a new job that starts after {@code delay}. If there is
    * no delay, or that job cannot be queued, the existing standby job takes over.
@@ -101,9 +110,11 @@ final class StandbyJob {
 
   /** Sets whether a limit on queued jobs is keeping this run's work out. */
   void setWorkRefused(boolean isRefused) {
+    Instant now = MonotonicClock.INSTANCE.instant();
     boolean hasBegun = isRefused && !workRefused;
     workRefused = isRefused;
-    if (hasBegun) {
+    if (hasBegun && now.isAfter(nextRefusalWakeUp)) {
+      nextRefusalWakeUp = now.plus(MAX_RETRY_DELAY);
       wakeUps.release();
     }
   }
@@ -135,7 +146,7 @@ final class StandbyJob {
   }
 
   private void renew() {
-    boolean isWanted = needed && !MonotonicClock.INSTANCE.instant().isBefore(nextSubmitAt);
+    boolean isWanted = needed && !isStayingAway();
     if (isWanted && queuedToken.filter(jobs::postpone).isEmpty()) {
       queuedToken = Optional.empty();
       submitReplacement(jobs.options().takeoverDelay());
@@ -154,19 +165,41 @@ final class StandbyJob {
     }
   }
 
-  private boolean isInTheWayOfWork() {
-    boolean isFull =
-        workRefused
-            || lastFailure.filter(SubmitResult.Full.class::isInstance).isPresent()
-            || (isQueued() && jobs.isAtJobLimit());
-    return isFull && jobs.pollQueue().filter(this::hasTooLittleWork).isPresent();
+  private boolean isStayingAway() {
+    return hasGivenWay
+        && !isQueued()
+        && (workRefused || MonotonicClock.INSTANCE.instant().isBefore(nextSubmitAt));
   }
 
-  // A dispatcher in a job cannot do without its successor, unless no work gets through at all.
-  private boolean hasTooLittleWork(List<JobStatus> queue) {
-    long dispatchJobs = queue.stream().filter(job -> JobNames.isDispatchJob(job.jobName())).count();
-    long workJobs = queue.size() - dispatchJobs;
-    return ownJobTokens.isEmpty() ? workJobs < AMPLE_WORK_JOBS * dispatchJobs : workJobs == 0;
+  private boolean isInTheWayOfWork() {
+    boolean isFull = workRefused || wasRefusedAsFull() || (isQueued() && jobs.isAtJobLimit());
+    // A dispatcher in a job cannot do without its successor, unless no work gets through at all.
+    return isFull && (ownJobTokens.isEmpty() ? hasLittleWork() : staysWithoutWork());
+  }
+
+  private boolean wasRefusedAsFull() {
+    return lastFailure.filter(SubmitResult.Full.class::isInstance).isPresent();
+  }
+
+  private boolean hasLittleWork() {
+    return jobs.pollQueue()
+        .filter(queue -> workJobsIn(queue) < AMPLE_WORK_JOBS * (queue.size() - workJobsIn(queue)))
+        .isPresent();
+  }
+
+  /** Looks several times, since a single look may fall between two short jobs. */
+  private boolean staysWithoutWork() {
+    for (int look = 0; look < LOOKS_FOR_WORK; look++) {
+      if (stopped || jobs.pollQueue().filter(queue -> workJobsIn(queue) == 0).isEmpty()) {
+        return false;
+      }
+      LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
+    }
+    return true;
+  }
+
+  private static long workJobsIn(List<JobStatus> queue) {
+    return queue.stream().filter(job -> !JobNames.isDispatchJob(job.jobName())).count();
   }
 
   private void giveWay() {

@@ -92,11 +92,6 @@ final class ArrayJob {
     return isUnconfirmed() && missingFromPoll;
   }
 
-  /** Whether a submission that seemed to fail has turned out to have queued the job. */
-  boolean wasAcceptedAfterAll() {
-    return jobId.isPresent();
-  }
-
   /** The name under which the job is submitted. */
   String jobName() {
     return JobNames.of(context.plan().graph().name(), spec.label(), context.folder(), token);
@@ -210,7 +205,7 @@ final class ArrayJob {
               .position()
               .map(position -> List.of(jobAllocations.get(position)))
               .orElseGet(() -> jobAllocations.stream().filter(JobAllocation::mayRunCalls).toList());
-      if (!jobStatus.isAlive() || isRequeued(jobStatus)) {
+      if (!jobStatus.isAlive() || isPendingAfterItsEnd(jobStatus)) {
         toCancel.add(jobStatus);
       } else if (!covered.isEmpty()
           && covered.stream().allMatch(jobAllocation -> jobAllocation.mustBeCancelled(jobStatus))) {
@@ -221,7 +216,7 @@ final class ArrayJob {
     return toCancel;
   }
 
-  private boolean isRequeued(JobStatus jobStatus) {
+  private boolean isPendingAfterItsEnd(JobStatus jobStatus) {
     return jobStatus.isPending()
         && (jobStatus.position().isPresent() || jobAllocations.size() == 1)
         && jobAllocations.get(jobStatus.position().orElse(0)).hasEnded();

@@ -57,6 +57,7 @@ public final class ClusterExecutor implements Executor {
   private final Thread thread = new Thread(this::runLoop, "flow-cluster");
   private final List<CancellationWatch> cancellationWatches = new ArrayList<>();
   private volatile boolean atJobLimit;
+  private volatile boolean submissionsPaused;
   private volatile boolean aboutToGiveUp;
   private boolean threadFailed;
   private boolean abandoned;
@@ -144,6 +145,11 @@ public final class ClusterExecutor implements Executor {
     return atJobLimit;
   }
 
+  @Override
+  public void pauseSubmissions(boolean isPaused) {
+    submissionsPaused = isPaused;
+  }
+
   // The next dispatcher would start counting the time of the refusals again.
   @Override
   public boolean dependsOnDispatcher() {
@@ -229,7 +235,9 @@ public final class ClusterExecutor implements Executor {
       lastPoll = clock.instant();
     }
     Instant submitDeadline = clock.instant().plus(MIN_POLL_INTERVAL);
-    while (clock.instant().isBefore(submitDeadline) && clusterJobs.submitNext(clock.instant())) {
+    while (!submissionsPaused
+        && clock.instant().isBefore(submitDeadline)
+        && clusterJobs.submitNext(clock.instant())) {
       hadActivity = true;
     }
     clusterJobs.reportDelays();

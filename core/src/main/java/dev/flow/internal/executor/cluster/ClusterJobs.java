@@ -135,9 +135,7 @@ final class ClusterJobs {
     // If the scheduler does not answer, the jobs' states are unknown. The jobs are not dead.
     boolean isDue = arrayJobs().findAny().isPresent() || quota.isReached() || isAtJobLimit();
     Optional<List<JobStatus>> polled =
-        isDue
-            ? scheduler.poll(arrayJobs().flatMap(job -> job.jobId().stream()).toList())
-            : Optional.empty();
+        isDue ? scheduler.poll(arrayJobs().map(ArrayJob::jobId).toList()) : Optional.empty();
     lastPollFailed = isDue && polled.isEmpty();
     if (polled.isEmpty()) {
       return false;

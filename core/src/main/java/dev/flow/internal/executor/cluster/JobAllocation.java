@@ -186,9 +186,10 @@ final class JobAllocation {
       return false;
     }
     boolean changed = readResults();
-    boolean isRequeued = hadClaimedBeforePoll && polledStatus.filter(JobStatus::isHeld).isPresent();
+    boolean isHeldAfterRunning =
+        hadClaimedBeforePoll && polledStatus.filter(JobStatus::isHeld).isPresent();
     hadClaimedBeforePoll = hasClaimed();
-    if (isRequeued) {
+    if (isHeldAfterRunning) {
       // The worker is gone, and the job would wait for ever to start again.
       resultFollower.onWorkerDied(
           AttemptOutcome.Failed.of(Cause.LOST, "the scheduler stopped its job and put it on hold"));

@@ -65,11 +65,15 @@ final class JobSubmitter {
     // A running dispatcher stays for as long as its work is refused.
     boolean userHasJobs =
         queued.stream().anyMatch(job -> job.isPending() || !JobNames.isDispatchJob(job.jobName()));
-    boolean hasQueueShrunk = queued.size() < expectedJobCount;
+    List<SubmitRetryState> retryStates =
+        resourceQueues.list().stream().map(ResourceQueue::retryState).toList();
+    retryStates.forEach(retryState -> retryState.recordPoll(userHasJobs, now));
+    // Each place that has become free lets one queue try early.
+    retryStates.stream()
+        .filter(retryState -> retryState.jobLimit().isPresent())
+        .limit(Math.max(0, expectedJobCount - queued.size()))
+        .forEach(retryState -> retryState.endPause(now));
     expectedJobCount = queued.size();
-    resourceQueues
-        .list()
-        .forEach(queue -> queue.retryState().recordPoll(userHasJobs, hasQueueShrunk, now));
   }
 
   /**
@@ -110,7 +114,11 @@ final class JobSubmitter {
       retryState.backOff(arrayJob, unsure, now);
     } else if (result instanceof SubmitResult.Unrecognized unrecognized) {
       watchForJob(arrayJob, now);
-      if (!retryState.backOff(arrayJob, unrecognized, now)) {
+      retryState.backOff(arrayJob, unrecognized, now);
+      if (retryState.isOverdue(now)) {
+        List.copyOf(resourceQueue.arrayJobs()).stream()
+            .filter(ArrayJob::isUnconfirmed)
+            .forEach(resourceQueue::remove);
         reject(resourceQueue, unrecognized.finalMessage());
       }
     } else if (result instanceof SubmitResult.Failure refusal) {
@@ -142,10 +150,12 @@ final class JobSubmitter {
     SubmitRetryState retryState = resourceQueue.retryState();
     int size = arrayJob.jobAllocations().size();
     retryState.recordNoRoomFor(size);
-    if (size == 1
-        && (!retryState.backOff(arrayJob, full, now)
-            || (retryState.isAtLimitWithoutJobs() && scheduler.isLimitZero(full)))) {
-      reject(resourceQueue, full.finalMessage());
+    if (size == 1) {
+      retryState.backOff(arrayJob, full, now);
+      if (retryState.isOverdue(now)
+          || (retryState.isAtLimitWithoutJobs() && scheduler.isLimitZero(full))) {
+        reject(resourceQueue, full.finalMessage());
+      }
     }
   }
 

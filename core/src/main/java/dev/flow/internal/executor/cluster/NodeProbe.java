@@ -44,7 +44,7 @@ public final class NodeProbe {
   private final Resources resources;
   private final Path folder;
   private final String name;
-  private final List<String> jobIds = new ArrayList<>();
+  private final List<Optional<String>> jobIds = new ArrayList<>();
 
   /** The result of a probe. */
   public sealed interface ProbeResult {}
@@ -140,7 +140,7 @@ public final class NodeProbe {
   private ProbeResult awaitResult(String jobId, Duration timeout) {
     long start = System.nanoTime();
     long lastAlive = start;
-    jobIds.add(jobId);
+    jobIds.add(Optional.of(jobId));
     Optional<String> delay = Optional.empty();
     while (System.nanoTime() - start < timeout.toNanos()) {
       Optional<List<JobStatus>> statuses =

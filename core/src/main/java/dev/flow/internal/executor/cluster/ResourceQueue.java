@@ -173,11 +173,12 @@ final class ResourceQueue {
     // A job whose log cannot be opened dies without any message.
     FileOperations.createFolders(context.folder().logs());
     FileOperations.writeAtomically(fileOf(arrayJob), out -> {});
+    arrayJobs.stream().filter(ArrayJob::isUnconfirmed).forEach(ArrayJob::markReplaced);
     track(arrayJob);
   }
 
   void recordAccepted(ArrayJob arrayJob, String jobId) {
-    arrayJobs.stream().filter(ArrayJob::isUnconfirmed).forEach(ArrayJob::markReplaced);
+
     arrayJob.setJobId(jobId);
     FileOperations.writeAtomically(fileOf(arrayJob), out -> out.write(jobId.getBytes(UTF_8)));
   }
@@ -245,7 +246,12 @@ final class ResourceQueue {
   }
 
   boolean isCancelling(String task) {
-    return confirmedJobAllocations().anyMatch(allocation -> allocation.isCancelling(task));
+    boolean mayHaveUnseenJob =
+        spec.label().equals(task)
+            && arrayJobs.stream()
+                .anyMatch(job -> job.isUnconfirmed() && !job.isProbablyNotSubmitted());
+    return mayHaveUnseenJob
+        || confirmedJobAllocations().anyMatch(allocation -> allocation.isCancelling(task));
   }
 
   boolean isFinished() {

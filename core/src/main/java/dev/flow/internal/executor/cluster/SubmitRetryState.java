@@ -32,8 +32,12 @@ final class SubmitRetryState {
   // Since when nothing has explained the refusals, or suggested that they will end.
   private Optional<Instant> unexplainedSince = Optional.empty();
 
-  private record FailedSubmission(
-      ArrayJob arrayJob, SubmitResult.Failure result, Instant retryAt) {}
+  private record FailedSubmission(ArrayJob arrayJob, SubmitResult.Failure result, Instant retryAt) {
+    boolean mayBeRepeated(Instant now) {
+      return !now.isBefore(retryAt)
+          && (!arrayJob.isUnconfirmed() || arrayJob.isProbablyNotSubmitted());
+    }
+  }
 
   SubmitRetryState(Duration refusalTimeout) {
     this.refusalTimeout = refusalTimeout;
@@ -41,16 +45,11 @@ final class SubmitRetryState {
 
   /**
    * Whether the pause is over. After an unconfirmed submission a poll must look for the job first,
-   * or the job might be submitted twice.
+   * or the job might be submitted twice. The last try waits for neither, since polls may be failing
+   * for the same reason.
    */
   boolean maySubmit(Instant now) {
-    return lastFailure
-        .map(
-            last ->
-                !now.isBefore(last.retryAt())
-                    && (!last.arrayJob().isUnconfirmed()
-                        || last.arrayJob().isProbablyNotSubmitted()))
-        .orElse(true);
+    return isOverdue(now) || lastFailure.map(last -> last.mayBeRepeated(now)).orElse(true);
   }
 
   int nextArraySize() {
@@ -101,41 +100,38 @@ final class SubmitRetryState {
     maxArraySize = Math.max(1, size / 2);
   }
 
-  /** Starts a pause. Returns false if it is time to give up instead. */
-  boolean backOff(ArrayJob arrayJob, SubmitResult.Failure result, Instant now) {
+  /** Starts a pause. */
+  void backOff(ArrayJob arrayJob, SubmitResult.Failure result, Instant now) {
     if (lastFailure.filter(last -> last.result().getClass() == result.getClass()).isEmpty()) {
       unexplainedSince =
           result instanceof SubmitResult.Unrecognized ? Optional.of(now) : Optional.empty();
     }
-    Duration timeout =
-        result instanceof SubmitResult.Full full && full.isShared()
-            ? SHARED_LIMIT_TIMEOUT
-            : refusalTimeout;
-    Optional<Instant> deadline = unexplainedSince.map(since -> since.plus(timeout));
-    Instant retryAt =
-        now.plus(BACKOFF.delayBeforeRetry(++consecutiveFailures, ThreadLocalRandom.current()));
+    Duration pause = BACKOFF.delayBeforeRetry(++consecutiveFailures, ThreadLocalRandom.current());
+    lastFailure = Optional.of(new FailedSubmission(arrayJob, result, now.plus(pause)));
+  }
+
+  void endPause(Instant now) {
     lastFailure =
-        Optional.of(
-            new FailedSubmission(
-                arrayJob, result, deadline.filter(retryAt::isAfter).orElse(retryAt)));
-    return deadline.map(now::isBefore).orElse(true);
+        lastFailure.map(last -> new FailedSubmission(last.arrayJob(), last.result(), now));
+  }
+
+  /** Whether the refusals have lasted so long that the next one is final. */
+  boolean isOverdue(Instant now) {
+    Duration timeout = isAtSharedLimit() ? SHARED_LIMIT_TIMEOUT : refusalTimeout;
+    return unexplainedSince.filter(since -> !now.isBefore(since.plus(timeout))).isPresent();
   }
 
   /**
    * Takes note of a poll of the scheduler.
    *
    * @param userHasJobs whether the user has jobs whose end would make room
-   * @param hasQueueShrunk whether some of the user's jobs have left since the last poll
    */
-  void recordPoll(boolean userHasJobs, boolean hasQueueShrunk, Instant now) {
+  void recordPoll(boolean userHasJobs, Instant now) {
     if (jobLimit().isPresent()) {
       unexplainedSince =
           userHasJobs ? Optional.empty() : unexplainedSince.or(() -> Optional.of(now));
-      if (hasQueueShrunk) {
-        lastFailure =
-            lastFailure.map(last -> new FailedSubmission(last.arrayJob(), last.result(), now));
-      }
-    } else if (lastFailure.filter(last -> last.arrayJob().wasAcceptedAfterAll()).isPresent()) {
+    } else if (lastFailure.flatMap(last -> last.arrayJob().jobId()).isPresent()) {
+      // The job was accepted after all.
       clearFailures();
     }
   }

@@ -51,7 +51,7 @@ public final class LsfScheduler extends Scheduler {
               .withRule(
                   RefusalKind.OUTAGE,
                   "LSF is down|not responding|still trying|please wait|failed in an LSF library call",
-                  "queue has been closed")
+                  "queue has been closed|time ?out|timed out|connection refused|daemon internal error")
               .withRule(RefusalKind.FINAL, "job not submitted"),
           EnumSet.of(
               SchedulerDialect.Feature.THROTTLE,

@@ -49,6 +49,10 @@ public record JobStatus(String jobName, String jobId, Optional<Integer> position
    */
   public record Stuck() implements Phase {}
 
+  public JobStatus withJobId(String id) {
+    return new JobStatus(jobName, id, position, phase);
+  }
+
   public boolean isPending() {
     return phase instanceof Pending;
   }

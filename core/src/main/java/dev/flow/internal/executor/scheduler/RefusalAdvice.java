@@ -12,7 +12,7 @@ import java.util.stream.Stream;
  *
  * @param program the command that submits jobs
  * @param section the section of the settings that the job's resources come from
- * @param insideJob whether Flow itself runs in a job, and so on a node that may be unable to submit
+ * @param insideJob whether Flow may be in a dispatch job, and so on a node that cannot submit
  */
 record RefusalAdvice(String program, String section, Settings settings, boolean insideJob) {
   static final String NODES_CANNOT_SUBMIT =
@@ -21,12 +21,14 @@ record RefusalAdvice(String program, String section, Settings settings, boolean 
   private static final Pattern SECTION_KEY = Pattern.compile("%s\\.(\\w+)");
   private static final Pattern ABOUT_PERMISSION =
       ignoringCase("denied|not (allowed|permitted|authorized)|unauthorized|submit host");
+  private static final Pattern ABOUT_CONNECTION =
+      ignoringCase("contact|connect|munge|authenticat|configuration source|route|unreachable");
   // Slurm adds this to the name of whichever limit was broken.
   private static final String POLICY_BOILERPLATE =
       "(job submit limit, user's size and/or time limits)";
   private static final List<Map.Entry<Pattern, String>> SETTINGS_BY_TOPIC =
       Stream.of(
-              Map.entry("no cluster|cluster name", "the setting executor.slurm.clusters"),
+              Map.entry("no cluster|cluster name|--cluster", "the setting executor.slurm.clusters"),
               Map.entry("mem|h_rss", "the settings %s.mem and executor.mem_request"),
               Map.entry("parallel environment", "the setting executor.sge.parallel_environment"),
               Map.entry("cpu|cores|processors", "the setting %s.cpus"),
@@ -65,14 +67,16 @@ record RefusalAdvice(String program, String section, Settings settings, boolean 
   String ofJobLimit(String message) {
     return refusal(
         message,
-        insideJob
-            ? "The limit leaves no room beside the dispatch job. Set dispatch.mode = \"process\"."
-            : "You have no other job in the queue, so waiting does not help. Check the account, qos, queue and size of %s, or ask your site about the limit."
-                .formatted(section));
+        "You have no other work in the queue, so waiting does not help. Check the account, qos, queue and size of %s, or ask your site about the limit.%s"
+            .formatted(
+                section,
+                insideJob ? " If dispatch jobs fill it, set dispatch.mode = \"process\"." : ""));
   }
 
   String ofOutage(String message) {
-    return insideJob ? sentence(message) + " " + NODES_CANNOT_SUBMIT : message;
+    return insideJob && ABOUT_CONNECTION.matcher(message).find()
+        ? sentence(message) + " " + NODES_CANNOT_SUBMIT
+        : message;
   }
 
   private String refusal(String message, String advice) {

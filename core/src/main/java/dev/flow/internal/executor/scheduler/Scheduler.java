@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.flow.internal.process.ProcessId;
 import dev.flow.internal.process.SearchPath;
 import dev.flow.internal.process.ShellQuoting;
+import dev.flow.internal.settings.DispatchOptions;
 import dev.flow.internal.settings.JobPlacement;
 import dev.flow.internal.settings.MailEvent;
 import dev.flow.internal.settings.Memory;
@@ -14,7 +15,6 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,7 +42,9 @@ public abstract class Scheduler {
     clean.keySet().removeIf(dialect.variablesToRemove().asMatchPredicate());
     this.dialect = dialect;
     this.settings = settings;
-    this.insideJob = environment.containsKey(dialect.jobIdVariable());
+    this.insideJob =
+        environment.containsKey(dialect.jobIdVariable())
+            && DispatchOptions.of(settings, dialect.kind()).mode() != DispatchOptions.Mode.PROCESS;
     this.commandRunner =
         new SchedulerCommandRunner(clean, settings.get(SettingKeys.COMMAND_TIMEOUT));
   }
@@ -71,8 +73,10 @@ public abstract class Scheduler {
   /**
    * Like {@link #poll()}, but also looks wherever these jobs were sent, if the scheduler has
    * several clusters.
+   *
+   * @param jobIds empty for a job that may have been accepted, but whose id is not known
    */
-  public Optional<List<JobStatus>> poll(Collection<String> jobIds) {
+  public Optional<List<JobStatus>> poll(List<Optional<String>> jobIds) {
     return poll();
   }
 

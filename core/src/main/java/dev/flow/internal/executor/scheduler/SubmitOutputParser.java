@@ -25,7 +25,7 @@ public record SubmitOutputParser(Pattern jobId, Pattern retryNotice, List<Rule> 
       List.of(
           new Rule(
               RefusalKind.OUTAGE,
-              "timed out|connection (refused|reset)|(cannot|unable to) connect|no route to host",
+              "timed? ?out|connection (refused|reset)|(cannot|unable to) connect|no route to host",
               "network is unreachable|temporarily unavailable"),
           new Rule(RefusalKind.UNKNOWN, "maintenance|temporar"),
           new Rule(

@@ -38,7 +38,7 @@ record RequestedClusters(List<String> names) {
 
   /** The clusters that a new job is expected on, of which there is at least one. */
   List<SlurmCluster> expected() {
-    return names.isEmpty() || names.contains("all")
+    return names.isEmpty()
         ? List.of(SlurmCluster.LOCAL)
         : names.stream().map(SlurmCluster::named).toList();
   }

@@ -34,14 +34,7 @@ record SlurmCluster(Optional<String> name) {
 
   /** Gives statuses the ids that their jobs have on this cluster. */
   List<JobStatus> qualify(List<JobStatus> statuses) {
-    return statuses.stream()
-        .map(
-            status ->
-                new JobStatus(
-                    status.jobName(),
-                    numberOf(status.jobId()) + name.map(";"::concat).orElse(""),
-                    status.position(),
-                    status.phase()))
-        .toList();
+    String suffix = name.map(";"::concat).orElse("");
+    return statuses.stream().map(status -> status.withJobId(status.jobId() + suffix)).toList();
   }
 }

@@ -26,7 +26,6 @@ import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.worker.gang.GangLeader;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -230,6 +229,10 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
       return Optional.of(
           "Name the cluster with %s, not with a flag."
               .formatted(SettingKeys.SLURM_CLUSTERS.name()));
+    } else if (clusters.names().contains("all")) {
+      return Optional.of(
+          "Flow cannot watch \"all\" clusters. Name them with %s."
+              .formatted(SettingKeys.SLURM_CLUSTERS.name()));
     }
     return hasMemoryFlag(resources)
             && mebibytesToRequest(resources.mem(), 1, MemoryRequestStyle.TOTAL).isPresent()
@@ -260,12 +263,20 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   }
 
   /**
-   * Lists the clusters that have the jobs, all of which must answer. A job whose id was lost may be
-   * on any cluster that new jobs go to, so one of those must answer too.
+   * Lists the clusters that have or may have the jobs, all of which must answer. Of the other
+   * clusters that new jobs go to, one is enough, so that a run goes on while the rest are down.
    */
   @Override
-  public Optional<List<JobStatus>> poll(Collection<String> jobIds) {
-    List<SlurmCluster> required = jobIds.stream().map(SlurmCluster::ofJob).distinct().toList();
+  public Optional<List<JobStatus>> poll(List<Optional<String>> jobIds) {
+    List<SlurmCluster> required =
+        jobIds.stream()
+            .flatMap(
+                id ->
+                    id.map(SlurmCluster::ofJob)
+                        .map(Stream::of)
+                        .orElseGet(clusters.expected()::stream))
+            .distinct()
+            .toList();
     Map<SlurmCluster, List<JobStatus>> answers = new LinkedHashMap<>();
     Stream.concat(required.stream(), clusters.expected().stream())
         .distinct()
@@ -320,7 +331,9 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 
   private static List<String> idsToCancel(List<JobStatus> statuses) {
     return JobIdRanges.of(
-        SlurmCluster.LOCAL.qualify(statuses),
+        statuses.stream()
+            .map(status -> status.withJobId(SlurmCluster.numberOf(status.jobId())))
+            .toList(),
         (job, first, last) -> job + "_[" + JobIdRanges.formatRange(first, last) + "]");
   }
 

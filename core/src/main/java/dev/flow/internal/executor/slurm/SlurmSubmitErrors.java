@@ -28,6 +28,9 @@ final class SlurmSubmitErrors {
           .withRule(RefusalKind.USER_JOB_LIMIT, "violates accounting/QOS policy")
           .withRule(RefusalKind.ARRAY_SIZE, "Invalid job array specification")
           .withRule(RefusalKind.FINAL, UNKNOWN_CLUSTER.pattern())
+          .withRule(RefusalKind.OUTAGE, "persistent connection")
+          // Without a failed connection, this is also what a Slurm with no accounting says to -M.
+          .withRule(RefusalKind.UNKNOWN, "Problem talking to database")
           .withRule(
               RefusalKind.OUTAGE,
               // The network and the controller
@@ -39,7 +42,7 @@ final class SlurmSubmitErrors {
               "Rate limit exceeded|Could not establish a configuration source",
               // Authentication and accounting
               "Protocol authentication error|authentication credential|Munge (en|de)code failed",
-              "Cannot unpack credential|Unable to connect to database|Problem talking to the database",
+              "Cannot unpack credential|Unable to connect to database",
               "can't be reached now|Job locked by another sibling",
               // Maintenance
               "System submissions disabled|Required partition not available|Partition in DOWN state",

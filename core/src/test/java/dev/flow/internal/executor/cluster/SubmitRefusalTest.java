@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -50,6 +51,36 @@ class SubmitRefusalTest {
     cluster.stepAfter(MINUTE);
 
     assertThat(cluster.outcomes()).containsExactly("0 REJECTED");
+  }
+
+  @Test
+  void anUnknownErrorIsFinalEvenIfPollsFailToo() {
+    refuseAll("cannot process the configuration");
+    scheduler.answersPolls = false;
+    cluster.submit(0);
+
+    stepRepeatedly(3, MINUTE);
+    cluster.executor.beginClosing();
+    cluster.step();
+
+    assertThat(cluster.outcomes()).containsExactly("0 REJECTED");
+    assertThat(cluster.executor.hasStopped()).isTrue();
+  }
+
+  @Test
+  void aCancelIsNotDoneWhileAJobMayBeInTheQueueUnseen() {
+    refuseAll("timed out");
+    scheduler.answersPolls = false;
+    cluster.submit(0);
+
+    cluster.executor.cancel("align");
+    BooleanSupplier isDone = cluster.executor.watchCancellation("align");
+    cluster.step();
+    assertThat(isDone.getAsBoolean()).isFalse();
+
+    scheduler.answersPolls = true;
+    cluster.step();
+    assertThat(isDone.getAsBoolean()).isTrue();
   }
 
   @Test
