@@ -205,7 +205,8 @@ final class AttemptContext implements Context {
 
   @Override
   public boolean endsSoon() {
-    return watchdog.endsSoon();
+    workerContext.preemption().startWatching();
+    return watchdog.endsSoon() || workerContext.preemption().isJobEnding();
   }
 
   @Override

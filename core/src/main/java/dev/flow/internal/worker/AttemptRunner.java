@@ -58,6 +58,8 @@ public final class AttemptRunner {
      * memory.
      */
     COMMAND_KILLED,
+    /** The job has only its grace time left. */
+    PREEMPTED,
     UNUSABLE
   }
 
@@ -115,6 +117,13 @@ public final class AttemptRunner {
     standardStreams.reset();
     Thread.interrupted();
     scratch.remove();
+    // In a gang, the leader does this.
+    if (outcome instanceof AttemptOutcome.Failed failure
+        && rankPosition.gang().isEmpty()
+        && workerContext.preemption().explains(failure)) {
+      outcome = PreemptionMonitor.asPreempted(failure);
+      health = WorkerHealth.PREEMPTED;
+    }
     reporter.end(outcome);
     return health;
   }
@@ -196,7 +205,7 @@ public final class AttemptRunner {
 
   private AttemptOutcome leadGang(Attempt attempt, GangSize gang)
       throws IOException, InterruptedException {
-    AttemptOutcome outcome = new GangLeader(config, attempt, reporter).lead(gang);
+    AttemptOutcome outcome = new GangLeader(config, attempt, reporter, workerContext.preemption()).lead(gang);
     if (outcome instanceof AttemptOutcome.Failed failure) {
       reporter.abort(attempt.id(), failure);
     }

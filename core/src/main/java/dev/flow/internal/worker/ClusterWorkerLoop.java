@@ -118,6 +118,7 @@ final class ClusterWorkerLoop {
   private boolean mayClaimMore() {
     return since(startNanos).compareTo(claimLimits.claimFor()) < 0
         && !AttemptWatchdog.isAllocationEnding()
+        && !runner.workerContext().preemption().isJobEnding()
         && !workQueue.isDismissed(allocation);
   }
 

@@ -23,6 +23,7 @@ public record WorkerContext(
     ReplyChannel replyChannel,
     CalleeResolver callees,
     OnceValues onceValues,
+    PreemptionMonitor preemption,
     DiskFileStamper stamper,
     ValueWriter writer,
     SoftwareRecordWriter programs) {
@@ -39,6 +40,7 @@ public record WorkerContext(
         replyChannel,
         callees,
         new OnceValues(),
+        new PreemptionMonitor(),
         new DiskFileStamper(config.files(), FileDigestCache.inMemory()),
         new ValueWriter(config.limits().valueSize().bytes(), config.limits().valueDepth()),
         new SoftwareRecordWriter(config.folder(), config.files().workingDir()));

@@ -21,6 +21,7 @@ import dev.flow.internal.settings.Memory;
 import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.worker.PreemptionMonitor;
 import dev.flow.internal.worker.gang.GangLeader;
 import java.time.Duration;
 import java.util.EnumSet;
@@ -117,7 +118,31 @@ position=${SLURM_ARRAY_TASK_ID:-0} flow_cpus=$SLURM_CPUS_ON_NODE
 flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 ((flow_mem)) || flow_mem=
 """
+        + preemptionPreamble()
         + resources.gang().map(gang -> gangPreamble(gang, resources)).orElse("");
+  }
+
+  private String preemptionPreamble() {
+    // The plain id of an array's last index would select the whole array.
+    String query =
+        """
+        SLURM_TIME_FORMAT=standard %s --noheader --states=running --Format=PreemptTime \
+        --jobs="${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_}${SLURM_ARRAY_TASK_ID:-$SLURM_JOB_ID}" | grep -q '^[0-9]'\
+        """
+            .formatted(ShellQuoting.quote(programPath("squeue")));
+    // The step must leave all of the job's resources to the task's own steps.
+    String watch =
+        """
+        exec %s --job-name=flow-watch --overlap --mem=0 --gres=none --mpi=none --export=ALL --nodelist="$SLURMD_NODENAME" \
+        --nodes=1 --ntasks=1 --ntasks-per-node=1 --cpus-per-task=1 /bin/bash -c 'echo; exec sleep infinity'\
+        """
+            .formatted(ShellQuoting.quote(programPath("srun")));
+    return "export %s=%s %s=%s\n"
+        .formatted(
+            PreemptionMonitor.QUERY_SCRIPT_VARIABLE,
+            ShellQuoting.quote(query),
+            PreemptionMonitor.WATCH_SCRIPT_VARIABLE,
+            ShellQuoting.quote(watch));
   }
 
   private String gangPreamble(GangSize gang, Resources resources) {

@@ -59,14 +59,17 @@ public record GangFolder(Path path) {
     return path.resolve("exit-" + rank);
   }
 
-  /** Returns a script that runs one rank and writes its exit status to a file. */
+  /**
+   * Returns a script that runs one rank and writes its exit status to a file. Only the leader
+   * decides when the other ranks end, so the script fails only if it cannot write that file. It
+   * leaves SIGTERM to the rank.
+   */
   String rankScript(Resources resources) {
     String folder = ShellQuoting.quote(path.toString());
     return """
+        trap : TERM
         %s %s %s </dev/null >&2
-        status=$?
-        echo "$status" >%s/exit-"$RANK"
-        exit "$status"
+        echo "$?" >%s/exit-"$RANK"
         """
         .formatted(
             WorkerCommand.forCurrentJvm().javaCommandLine(resources),

@@ -14,6 +14,7 @@ import dev.flow.internal.settings.GangSize;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.worker.AttemptReporter;
 import dev.flow.internal.worker.DeclaredOutputCheck;
+import dev.flow.internal.worker.PreemptionMonitor;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -52,16 +53,19 @@ public final class GangLeader {
   private final WorkerConfig config;
   private final Attempt attempt;
   private final AttemptReporter reporter;
+  private final PreemptionMonitor preemption;
 
-  public GangLeader(WorkerConfig config, Attempt attempt, AttemptReporter reporter) {
+  public GangLeader(WorkerConfig config, Attempt attempt, AttemptReporter reporter, PreemptionMonitor preemption) {
     this.config = config;
     this.attempt = attempt;
     this.reporter = reporter;
+    this.preemption = preemption;
   }
 
   /**
    * Runs the gang and returns its outcome. After a failure the other ranks are still running, and
-   * are killed when this worker exits.
+   * are killed when this worker exits. But in the grace time of a pre-empted job, every rank may
+   * finish saving its state.
    */
   public AttemptOutcome lead(GangSize gang) throws IOException, InterruptedException {
     GangFolder folder =
@@ -88,7 +92,10 @@ public final class GangLeader {
             .toList();
     Process process = launch.start();
     AttemptOutcome outcome = await(process, ranks);
-    if (outcome instanceof AttemptOutcome.Succeeded) {
+    if (outcome instanceof AttemptOutcome.Failed failure && preemption.queryScheduler()) {
+      awaitEveryRank(process, ranks);
+      return PreemptionMonitor.asPreempted(failure);
+    } else if (outcome instanceof AttemptOutcome.Succeeded) {
       process.waitFor(config.grace().toMillis(), TimeUnit.MILLISECONDS);
       // On this machine alone, a file appears at once.
       Duration grace =
@@ -117,6 +124,8 @@ public final class GangLeader {
             .inheritIO();
     Map<String, String> environment = builder.environment();
     environment.remove(LAUNCH_SCRIPT_VARIABLE);
+    // The ranks get the scheduler's signal themselves.
+    environment.remove(PreemptionMonitor.WATCH_SCRIPT_VARIABLE);
     environment.put(RankPosition.MASTER_PORT, Integer.toString(freePort()));
     if (launchScript.isEmpty()) {
       environment.put(RankPosition.WORLD_SIZE, Integer.toString(gang.localRanks()));
@@ -154,6 +163,15 @@ public final class GangLeader {
               MIN_POLL_INTERVAL_MILLIS,
               Math.min(MAX_POLL_INTERVAL_MILLIS, age / POLL_INTERVAL_DIVISOR)));
     }
+  }
+
+  private static void awaitEveryRank(Process launcher, List<SingleRankMonitor> ranks)
+      throws InterruptedException {
+    boolean hasEnded;
+    do {
+      hasEnded = launcher.waitFor(MAX_POLL_INTERVAL_MILLIS, TimeUnit.MILLISECONDS);
+      ranks.forEach(SingleRankMonitor::update);
+    } while (!hasEnded);
   }
 
   /**

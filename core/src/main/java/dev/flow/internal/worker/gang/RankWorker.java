@@ -52,6 +52,7 @@ public final class RankWorker {
                     () -> ProcessHandle.current().descendants().toList(), config.killWait()));
     AttemptRunner runner =
         new AttemptRunner(config, rankPosition, reporter, ReplyChannel.NONE, timer);
+    runner.workerContext().preemption().surviveGraceSignal();
     attempt
         .setup()
         .heartbeatTimeout()
