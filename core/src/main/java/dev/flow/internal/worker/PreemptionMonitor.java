@@ -11,6 +11,7 @@ import java.io.InputStream;
 import java.time.Duration;
 import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +35,8 @@ public final class PreemptionMonitor {
   private static final @Nullable String QUERY_SCRIPT = System.getenv(QUERY_SCRIPT_VARIABLE);
   private static final @Nullable String WATCH_SCRIPT = System.getenv(WATCH_SCRIPT_VARIABLE);
   private static final Duration QUERY_TIMEOUT = Duration.ofSeconds(10);
+  // Spares short jobs the step. A job that ends while a step is starting holds its node for longer.
+  private static final Duration WATCH_DELAY = Duration.ofSeconds(2);
   private static final Duration MIN_INTERVAL_FOR_FAILED_COMMANDS = Duration.ofSeconds(30);
 
   private final AtomicBoolean isWatching = new AtomicBoolean();
@@ -112,9 +115,11 @@ public final class PreemptionMonitor {
         bash(script)
             .redirectInput(new File("/dev/null"))
             .redirectError(ProcessBuilder.Redirect.DISCARD);
+    LockSupport.parkNanos(WATCH_DELAY.toNanos());
     try (InputStream output = builder.start().getInputStream()) {
-      // The first query covers the time that the step took to start.
-      if (output.read() >= 0 && !queryScheduler()) {
+      boolean hasStarted = output.read() >= 0;
+      // The first query covers the time before the step started.
+      if (!queryScheduler() && hasStarted) {
         output.readAllBytes();
         queryScheduler();
       }
