@@ -43,6 +43,12 @@ final class TracedCommandResolver {
   private static final Set<String> WRAPPERS =
       words("command exec env nice nohup ionice stdbuf taskset time timeout xargs");
 
+  /**
+   * These start programs on other nodes. The values of their options cannot be told from a
+   * program's name, so every later word that names a program counts.
+   */
+  private static final Set<String> MPI_LAUNCHERS = words("srun mpirun mpiexec");
+
   private static final Set<String> BASIC_UTILITIES =
       words(
           """
@@ -83,13 +89,19 @@ final class TracedCommandResolver {
       if (SCRIPT_READERS.contains(word)) {
         addScript(next.find() ? unquote(next.group()) : "", folder);
       }
+      String name = word.substring(word.lastIndexOf('/') + 1);
       if (SHELL_WORDS.contains(word)
           || (isWrapped && word.matches("-[vV]") && words.startsWith("command "))) {
         return;
-      } else if (WRAPPERS.contains(word.substring(word.lastIndexOf('/') + 1))) {
+      } else if (WRAPPERS.contains(name)) {
         isWrapped = true;
       } else if (word.startsWith("PATH=")) {
         searchPath = word.substring("PATH=".length());
+      } else if (MPI_LAUNCHERS.contains(name)) {
+        do {
+          add(unquote(next.group()), searchPath, folder);
+        } while (next.find() && !next.group().equals("\n"));
+        return;
       } else if (!ASSIGNMENT.matcher(word).matches()
           && (add(word, searchPath, folder) || !isWrapped)) {
         return;
