@@ -145,8 +145,27 @@ class ContainerIT {
                 .lines("called")
                 .get(0)
                 .replace(project.dir().toString(), "WORK")
-                .replaceFirst("=\\d+:\\d+", "=U:G"))
+                .replaceFirst("=\\d+:\\d+", "=U:G")
+                // These depend on the groups of whoever runs the test.
+                .replaceAll(" --(group-add|annotation)=\\S+", ""))
         .startsWith(arguments);
+  }
+
+  /** Podman passes no variable on by itself. */
+  @Test
+  void aGangsVariablesReachItsContainers() {
+    useImage("podman");
+    project.workflow(
+        """
+        @Gang(perNode = 2) @Job(container = "./image") void train(Context ctx) {
+          ctx.shell("echo $RANK/$WORLD_SIZE $LOCAL_RANK/$LOCAL_WORLD_SIZE $GROUP_RANK $MASTER_ADDR >>executed");
+        }
+        """);
+    // A gang uses the host's network.
+    project.edit("flow.toml", "'--network=none', ", "");
+    project.submit().expect(0);
+    assertThat(project.takeExecuted())
+        .containsExactlyInAnyOrder("0/2 0/2 0 127.0.0.1", "1/2 1/2 0 127.0.0.1");
   }
 
   @Test

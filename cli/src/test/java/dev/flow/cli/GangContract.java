@@ -14,7 +14,7 @@ abstract class GangContract {
   @RegisterExtension final Project project = new Project();
 
   /**
-   * Returns the expected {@code LOCAL_RANK} and node of ranks 0 to 5, in a gang of three nodes with
+   * Returns the expected {@code LOCAL_RANK/LOCAL_WORLD_SIZE}, {@code GROUP_RANK} and node of ranks 0 to 5, in a gang of three nodes with
    * two ranks each.
    */
   abstract List<String> expectedRankPlacements();
@@ -24,7 +24,7 @@ abstract class GangContract {
     project.workflow(
         """
         @Gang(nodes = "3", perNode = 2) @Job(mem = "200M") int sum(Context ctx) throws Exception {
-          Probe.append("ranks", ctx.shellOutput("echo $RANK/$WORLD_SIZE $LOCAL_RANK ${SLURMD_NODENAME-here}"));
+          Probe.append("ranks", ctx.shellOutput("echo $RANK/$WORLD_SIZE $LOCAL_RANK/$LOCAL_WORLD_SIZE $GROUP_RANK ${SLURMD_NODENAME-here}"));
           var master = new java.net.InetSocketAddress(ctx.shellOutput("echo $MASTER_ADDR"), Integer.parseInt(ctx.shellOutput("echo $MASTER_PORT")));
           if (ctx.rank() > 0) {
             while (!Files.exists(ctx.workDir().resolve("listening"))) { Thread.sleep(20); }

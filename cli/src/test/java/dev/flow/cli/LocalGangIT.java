@@ -7,6 +7,6 @@ import java.util.stream.IntStream;
 class LocalGangIT extends GangContract {
   @Override
   List<String> expectedRankPlacements() {
-    return IntStream.range(0, 6).mapToObj(rank -> rank + " here").toList();
+    return IntStream.range(0, 6).mapToObj(rank -> rank + "/6 0 here").toList();
   }
 }

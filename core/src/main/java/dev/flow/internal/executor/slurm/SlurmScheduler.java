@@ -149,13 +149,14 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
     String srunCommand =
         """
         exec %s --kill-on-bad-exit --export=ALL --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$WORLD_SIZE" --ntasks-per-node=%d --cpus-per-task=%d \
-        bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID exec "$@"' flow-rank "$@"\
+        bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID GROUP_RANK=$SLURM_NODEID exec "$@"' flow-rank "$@"\
         """
             .formatted(
                 ShellQuoting.quote(programPath("srun")), gang.perNode(), resources.cpusOrOne());
     return """
         MASTER_ADDR=$(%s --noheader --all --nodes="$SLURMD_NODENAME" --format=%%o | grep -m1 .)
-        export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} WORLD_SIZE=$((SLURM_JOB_NUM_NODES * %d))
+        export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} LOCAL_WORLD_SIZE=%d
+        export WORLD_SIZE=$((SLURM_JOB_NUM_NODES * LOCAL_WORLD_SIZE))
         export %s=%s
         """
         .formatted(

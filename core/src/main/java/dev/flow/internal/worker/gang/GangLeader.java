@@ -34,8 +34,8 @@ import java.util.stream.IntStream;
 public final class GangLeader {
   /**
    * The environment variable that holds the launch script in a gang's allocation. The script runs
-   * its arguments once for each rank, with {@code RANK} and {@code LOCAL_RANK} set. The allocation
-   * also sets {@code WORLD_SIZE} and {@code MASTER_ADDR}.
+   * its arguments once for each rank, with {@code RANK}, {@code LOCAL_RANK} and {@code GROUP_RANK} set. The allocation
+   * also sets {@code WORLD_SIZE}, {@code LOCAL_WORLD_SIZE} and {@code MASTER_ADDR}.
    */
   public static final String LAUNCH_SCRIPT_VARIABLE = "FLOW_SPREAD";
 
@@ -129,6 +129,8 @@ public final class GangLeader {
     environment.put(RankPosition.MASTER_PORT, Integer.toString(freePort()));
     if (launchScript.isEmpty()) {
       environment.put(RankPosition.WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(RankPosition.LOCAL_WORLD_SIZE, Integer.toString(gang.localRanks()));
+      environment.put(RankPosition.GROUP_RANK, "0");
       environment.put(RankPosition.MASTER_ADDR, "127.0.0.1");
     }
     return builder;

@@ -14,6 +14,8 @@ public record RankPosition(int rank, int size, Optional<String> gang) {
   static final String RANK = "RANK";
   static final String LOCAL_RANK = "LOCAL_RANK";
   static final String WORLD_SIZE = "WORLD_SIZE";
+  static final String LOCAL_WORLD_SIZE = "LOCAL_WORLD_SIZE";
+  static final String GROUP_RANK = "GROUP_RANK";
   static final String MASTER_ADDR = "MASTER_ADDR";
   static final String MASTER_PORT = "MASTER_PORT";
 
@@ -29,6 +31,6 @@ public record RankPosition(int rank, int size, Optional<String> gang) {
   public List<String> variableNames() {
     return gang.isEmpty()
         ? List.of()
-        : List.of(RANK, LOCAL_RANK, WORLD_SIZE, MASTER_ADDR, MASTER_PORT);
+        : List.of(RANK, LOCAL_RANK, GROUP_RANK, WORLD_SIZE, LOCAL_WORLD_SIZE, MASTER_ADDR, MASTER_PORT);
   }
 }

@@ -16,8 +16,10 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
@@ -26,7 +28,6 @@ import java.util.stream.Stream;
  */
 final class ContainerCommand {
   private static final String REGISTRY_PREFIX = "docker://";
-  private static final String VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES";
 
   private final ContainerSettings container;
   private final Resources resources;
@@ -171,11 +172,7 @@ final class ContainerCommand {
                 "--workdir=" + workingDir));
     // Podman's monitor has to outlive the worker, or the container would stay listed as running.
     words.addAll(0, List.of("env", "-u", WorkerCommand.MARKER_VARIABLE));
-    if (runtime == ContainerSettings.Engine.DOCKER) {
-      // Otherwise the files that the command creates would belong to root.
-      UnixSystem user = new UnixSystem();
-      words.add("--user=" + user.getUid() + ":" + user.getGid());
-    }
+    words.addAll(userFlags(runtime));
     mounts.forEach(mount -> words.add("--volume=" + mount + ":" + mount));
     if (resources.gpus() > 0) {
       words.addAll(gpuFlags(runtime));
@@ -193,12 +190,35 @@ final class ContainerCommand {
     return words;
   }
 
-  private List<String> gpuFlags(ContainerSettings.Engine runtime) {
-    Optional<String> devices = Optional.ofNullable(environment.get(VISIBLE_GPUS));
-    return runtime == ContainerSettings.Engine.DOCKER
-        ? List.of("--gpus=" + devices.map("\"device=%s\""::formatted).orElse("all"))
-        : Stream.of(devices.orElse("all").split(",", -1))
-            .map("--device=nvidia.com/gpu="::concat)
+  /** Keeps the user's supplementary groups, through which shared folders are often reached. */
+  private List<String> userFlags(ContainerSettings.Engine runtime) {
+    UnixSystem user = new UnixSystem();
+    List<Long> groups =
+        LongStream.of(Objects.requireNonNullElse(user.getGroups(), new long[0]))
+            .filter(group -> group != user.getGid())
+            .boxed()
             .toList();
+    if (runtime == ContainerSettings.Engine.DOCKER) {
+      // Without --user, the files that the command creates would belong to root.
+      return Stream.concat(
+              Stream.of("--user=" + user.getUid() + ":" + user.getGid()),
+              groups.stream().map(group -> "--group-add=" + group))
+          .toList();
+    }
+    // Rootless Podman cannot name the host's groups, only keep them, and then adds no others. This
+    // annotation is what --group-add=keep-groups sets, but a remote Podman refuses that flag.
+    return groups.isEmpty()
+            || container.options().stream().anyMatch(option -> option.startsWith("--group-add"))
+        ? List.of()
+        : List.of("--annotation=run.oci.keep_original_groups=1");
+  }
+
+  private List<String> gpuFlags(ContainerSettings.Engine runtime) {
+    Optional<List<String>> devices = ContainerGpus.namesIn(environment);
+    return runtime == ContainerSettings.Engine.DOCKER
+        ? List.of(
+            "--gpus="
+                + devices.map(names -> "\"device=" + String.join(",", names) + "\"").orElse("all"))
+        : devices.orElse(List.of("all")).stream().map("--device=nvidia.com/gpu="::concat).toList();
   }
 }
