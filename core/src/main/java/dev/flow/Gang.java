@@ -12,8 +12,9 @@ import java.lang.annotation.Target;
  * {@code gpus} are the resources of one rank.
  *
  * <p>{@link Context#rank()} gives a rank's number, and {@link Context#size()} the count of ranks.
- * Shell commands get the variables {@code RANK}, {@code LOCAL_RANK}, {@code GROUP_RANK}, {@code WORLD_SIZE}, {@code LOCAL_WORLD_SIZE}, {@code
- * MASTER_ADDR} and {@code MASTER_PORT}, which mean what they do under {@code torchrun}.
+ * Shell commands get the variables {@code RANK}, {@code LOCAL_RANK}, {@code GROUP_RANK}, {@code
+ * WORLD_SIZE}, {@code LOCAL_WORLD_SIZE}, {@code MASTER_ADDR} and {@code MASTER_PORT}, which mean
+ * what they do under {@code torchrun}.
  */
 @Documented
 @Retention(RetentionPolicy.CLASS)

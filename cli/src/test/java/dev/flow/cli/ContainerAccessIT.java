@@ -60,8 +60,8 @@ class ContainerAccessIT {
   @Test
   void theUsersSupplementaryGroupsAreKept() {
     project.environment.put("CUDA_VISIBLE_DEVICES", "0,1");
-    List<String> groups = Stream.of(withGroups("id", "-G").out().strip().split(" ", -1))
-.skip(1).toList();
+    List<String> groups =
+        Stream.of(withGroups("id", "-G").out().strip().split(" ", -1)).skip(1).toList();
     assumeThat(groups).as("the user's supplementary groups").isNotEmpty();
 
     submitWithGroups("container.runtime=docker");
@@ -89,8 +89,7 @@ class ContainerAccessIT {
   private void submitWithGroups(String setting) {
     withGroups(
         Stream.concat(
-                Project.flowCommand().stream(),
-                Stream.of("submit", "--set", setting, "--force"))
+                Project.flowCommand().stream(), Stream.of("submit", "--set", setting, "--force"))
             .toArray(String[]::new));
   }
 

@@ -14,8 +14,8 @@ abstract class GangContract {
   @RegisterExtension final Project project = new Project();
 
   /**
-   * Returns the expected {@code LOCAL_RANK/LOCAL_WORLD_SIZE}, {@code GROUP_RANK} and node of ranks 0 to 5, in a gang of three nodes with
-   * two ranks each.
+   * Returns the expected {@code LOCAL_RANK/LOCAL_WORLD_SIZE}, {@code GROUP_RANK} and node of ranks
+   * 0 to 5, in a gang of three nodes with two ranks each.
    */
   abstract List<String> expectedRankPlacements();
 

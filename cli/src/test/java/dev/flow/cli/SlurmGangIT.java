@@ -17,6 +17,7 @@ class SlurmGangIT extends GangContract {
 
   @Override
   List<String> expectedRankPlacements() {
-    return List.of("0/2 0 node1", "1/2 0 node1", "0/2 1 node2", "1/2 1 node2", "0/2 2 node3", "1/2 2 node3");
+    return List.of(
+        "0/2 0 node1", "1/2 0 node1", "0/2 1 node2", "1/2 1 node2", "0/2 2 node3", "1/2 2 node3");
   }
 }

@@ -46,6 +46,7 @@ class SlurmMpiIT {
             "OMPI_ALLOW_RUN_AS_ROOT", "1",
             "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1",
             "OMPI_MCA_pml", "ob1",
+            "OMPI_MCA_osc", "pt2pt",
             "OMPI_MCA_btl", "self,tcp",
             "OMPI_MCA_btl_tcp_if_include", "lo",
             "OMPI_MCA_oob_tcp_if_include", "lo",
@@ -82,7 +83,7 @@ class SlurmMpiIT {
     project.run("strip", "solver").expect(0);
     project.write("break", "");
     CommandResult aborted = project.flow("submit", "--wait", "--json").expect(1);
-    assertThat(project.takeExecuted()).as(aborted.out()).contains("3/4 on node2");
+    assertThat(project.takeExecuted()).as(aborted.out()).containsExactlyInAnyOrder(PROCESSES);
     assertThat(aborted.task("solve").at("/errors/0/message").asText()).contains("./solver");
   }
 
@@ -103,7 +104,8 @@ class SlurmMpiIT {
   @Test
   void theSameTaskRunsOnThisMachine() {
     useLauncher("mpirun -n ${SLURM_NTASKS:-2}");
-    assertThat(project.flow("submit", "--executor", "local", "--set", "local.cpus=2").expect(0).out())
+    assertThat(
+            project.flow("submit", "--executor", "local", "--set", "local.cpus=2").expect(0).out())
         .contains("solve = sum 1");
   }
 

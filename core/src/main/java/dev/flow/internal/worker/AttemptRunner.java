@@ -205,7 +205,8 @@ public final class AttemptRunner {
 
   private AttemptOutcome leadGang(Attempt attempt, GangSize gang)
       throws IOException, InterruptedException {
-    AttemptOutcome outcome = new GangLeader(config, attempt, reporter, workerContext.preemption()).lead(gang);
+    AttemptOutcome outcome =
+        new GangLeader(config, attempt, reporter, workerContext.preemption()).lead(gang);
     if (outcome instanceof AttemptOutcome.Failed failure) {
       reporter.abort(attempt.id(), failure);
     }

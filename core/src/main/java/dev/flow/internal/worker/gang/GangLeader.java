@@ -34,8 +34,9 @@ import java.util.stream.IntStream;
 public final class GangLeader {
   /**
    * The environment variable that holds the launch script in a gang's allocation. The script runs
-   * its arguments once for each rank, with {@code RANK}, {@code LOCAL_RANK} and {@code GROUP_RANK} set. The allocation
-   * also sets {@code WORLD_SIZE}, {@code LOCAL_WORLD_SIZE} and {@code MASTER_ADDR}.
+   * its arguments once for each rank, with {@code RANK}, {@code LOCAL_RANK} and {@code GROUP_RANK}
+   * set. The allocation also sets {@code WORLD_SIZE}, {@code LOCAL_WORLD_SIZE} and {@code
+   * MASTER_ADDR}.
    */
   public static final String LAUNCH_SCRIPT_VARIABLE = "FLOW_SPREAD";
 
@@ -55,7 +56,11 @@ public final class GangLeader {
   private final AttemptReporter reporter;
   private final PreemptionMonitor preemption;
 
-  public GangLeader(WorkerConfig config, Attempt attempt, AttemptReporter reporter, PreemptionMonitor preemption) {
+  public GangLeader(
+      WorkerConfig config,
+      Attempt attempt,
+      AttemptReporter reporter,
+      PreemptionMonitor preemption) {
     this.config = config;
     this.attempt = attempt;
     this.reporter = reporter;

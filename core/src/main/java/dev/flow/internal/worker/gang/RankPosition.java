@@ -31,6 +31,7 @@ public record RankPosition(int rank, int size, Optional<String> gang) {
   public List<String> variableNames() {
     return gang.isEmpty()
         ? List.of()
-        : List.of(RANK, LOCAL_RANK, GROUP_RANK, WORLD_SIZE, LOCAL_WORLD_SIZE, MASTER_ADDR, MASTER_PORT);
+        : List.of(
+            RANK, LOCAL_RANK, GROUP_RANK, WORLD_SIZE, LOCAL_WORLD_SIZE, MASTER_ADDR, MASTER_PORT);
   }
 }

@@ -68,7 +68,8 @@ final class ContainerGpus {
     Map<String, String> uuids = new LinkedHashMap<>();
     LISTED_GPU
         .matcher(
-            OptionalProgramQuery.of(ProcessBuilders.builder(LIST_COMMAND, environment), LIST_TIMEOUT)
+            OptionalProgramQuery.of(
+                    ProcessBuilders.builder(LIST_COMMAND, environment), LIST_TIMEOUT)
                 .orElse(""))
         .results()
         .forEach(gpu -> uuids.put(gpu.group(1), gpu.group(2)));
