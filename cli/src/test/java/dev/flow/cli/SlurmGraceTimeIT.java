@@ -52,7 +52,7 @@ class SlurmGraceTimeIT {
         """
         @Gang(nodes = "2") @Job(queue = "spot") void train(Context ctx) {
           try {
-            ctx.shell("trap 'sleep 1; echo command >>saved; exit' TERM; echo $RANK >>executed; sleep 3600 & wait");
+            ctx.shell("trap 'sleep 1; echo command >>saved; exit' TERM; echo $RANK >>executed; while :; do sleep 3600 & wait; done");
           } finally {
             Probe.append("saved", "endsSoon " + ctx.endsSoon());
           }

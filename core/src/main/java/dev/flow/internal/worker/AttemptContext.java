@@ -11,6 +11,7 @@ import dev.flow.LogLevel;
 import dev.flow.Metric;
 import dev.flow.Pending;
 import dev.flow.Question;
+import dev.flow.ShellException;
 import dev.flow.internal.model.Continuation;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.model.software.ResultSoftwareAndCost;
@@ -320,7 +321,12 @@ final class AttemptContext implements Context {
   }
 
   private void run(String command, Object[] values, OutputStream output) {
-    new TaskShell(attempt, arguments, workerContext, this, scratch.ifCreated(), commands())
-        .run(command, values, output);
+    try {
+      new TaskShell(attempt, arguments, workerContext, this, scratch.ifCreated(), commands())
+          .run(command, values, output);
+    } catch (ShellException e) {
+      workerContext.preemption().onCommandFailed();
+      throw e;
+    }
   }
 }

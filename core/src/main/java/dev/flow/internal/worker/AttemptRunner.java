@@ -120,7 +120,7 @@ public final class AttemptRunner {
     // In a gang, the leader does this.
     if (outcome instanceof AttemptOutcome.Failed failure
         && rankPosition.gang().isEmpty()
-        && workerContext.preemption().explains(failure)) {
+        && workerContext.preemption().isConfirmed()) {
       outcome = PreemptionMonitor.asPreempted(failure);
       health = WorkerHealth.PREEMPTED;
     }

@@ -1,7 +1,6 @@
 package dev.flow.internal.worker;
 
 import dev.flow.Cause;
-import dev.flow.ShellException;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.process.OptionalProgramQuery;
 import dev.flow.internal.process.SearchPath;
@@ -81,14 +80,21 @@ public final class PreemptionMonitor {
   }
 
   /**
-   * Whether the job is in its grace time, and the task failed after a warning or through a command,
-   * which may have been a step.
+   * Asks the scheduler, unless that was done recently. The signal may have ended the command's
+   * step, or may have reached a rank's command before the rank.
    */
-  boolean explains(AttemptOutcome.Failed failure) {
-    if (isJobEnding || AttemptWatchdog.isAllocationEnding()) {
-      return queryScheduler();
+  synchronized void onCommandFailed() {
+    if (lastCommandQueryNanos.isEmpty()
+        || System.nanoTime() - lastCommandQueryNanos.getAsLong()
+            >= MIN_INTERVAL_FOR_FAILED_COMMANDS.toNanos()) {
+      queryScheduler();
+      lastCommandQueryNanos = OptionalLong.of(System.nanoTime());
     }
-    return failure.thrown().contains(ShellException.class.getName()) && queryUnlessRecent();
+  }
+
+  /** Whether this worker has had a warning, and the scheduler confirms that it is pre-emption. */
+  boolean isConfirmed() {
+    return (isJobEnding || AttemptWatchdog.isAllocationEnding()) && queryScheduler();
   }
 
   /** The failure of an attempt that ended in the grace time, whatever its own cause was. */
@@ -98,16 +104,6 @@ public final class PreemptionMonitor {
         "its job was pre-empted: " + failure.message(),
         failure.trace(),
         failure.thrown());
-  }
-
-  private boolean queryUnlessRecent() {
-    if (lastCommandQueryNanos.isPresent()
-        && System.nanoTime() - lastCommandQueryNanos.getAsLong()
-            < MIN_INTERVAL_FOR_FAILED_COMMANDS.toNanos()) {
-      return false;
-    }
-    lastCommandQueryNanos = OptionalLong.of(System.nanoTime());
-    return queryScheduler();
   }
 
   private void watch(String script) {

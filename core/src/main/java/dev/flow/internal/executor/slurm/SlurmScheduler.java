@@ -123,11 +123,14 @@ flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
   }
 
   private String preemptionPreamble() {
-    // The plain id of an array's last index would select the whole array.
+    // The query may run while Slurm is still sending SIGTERM, and calls the job SIGNALING. The
+    // plain
+    // id of an array's last index would select the whole array.
     String query =
         """
-        SLURM_TIME_FORMAT=standard %s --noheader --states=running --Format=PreemptTime \
-        --jobs="${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_}${SLURM_ARRAY_TASK_ID:-$SLURM_JOB_ID}" | grep -q '^[0-9]'\
+        trap '' TERM
+        SLURM_TIME_FORMAT=standard %s --noheader --states=all --Format=State,PreemptTime \
+        --jobs="${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_}${SLURM_ARRAY_TASK_ID:-$SLURM_JOB_ID}" | grep -Eq '^(RUNNING|SIGNALING) +[0-9]'\
         """
             .formatted(ShellQuoting.quote(programPath("squeue")));
     // The step must leave all of the job's resources to the task's own steps.
