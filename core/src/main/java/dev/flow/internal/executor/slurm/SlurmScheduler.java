@@ -24,6 +24,7 @@ import dev.flow.internal.settings.MemoryRequestStyle;
 import dev.flow.internal.settings.Resources;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
+import dev.flow.internal.worker.PreemptionMonitor;
 import dev.flow.internal.worker.gang.GangLeader;
 import java.time.Duration;
 import java.util.EnumSet;
@@ -145,20 +146,47 @@ position=${SLURM_ARRAY_TASK_ID:-0} flow_cpus=$SLURM_CPUS_ON_NODE
 flow_mem=${SLURM_MEM_PER_NODE:-$((SLURM_MEM_PER_CPU * flow_cpus))}
 ((flow_mem)) || flow_mem=
 """
+        + preemptionPreamble()
         + resources.gang().map(gang -> gangPreamble(gang, resources)).orElse("");
+  }
+
+  private String preemptionPreamble() {
+    // The query may run while Slurm is still sending SIGTERM, and calls the job SIGNALING. The
+    // plain id of an array's last index would select the whole array.
+    String query =
+        """
+        trap '' TERM
+        SLURM_TIME_FORMAT=standard %s --noheader --states=all --Format=State,PreemptTime \
+        --jobs="${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_}${SLURM_ARRAY_TASK_ID:-$SLURM_JOB_ID}" | grep -Eq '^(RUNNING|SIGNALING) +[0-9]'\
+        """
+            .formatted(ShellQuoting.quote(programPath("squeue")));
+    // The step must leave all of the job's resources to the task's own steps.
+    String watch =
+        """
+        exec %s --job-name=flow-watch --overlap --mem=0 --gres=none --mpi=none --export=ALL --nodelist="$SLURMD_NODENAME" \
+        --nodes=1 --ntasks=1 --ntasks-per-node=1 --cpus-per-task=1 /bin/bash -c 'echo; exec sleep infinity'\
+        """
+            .formatted(ShellQuoting.quote(programPath("srun")));
+    return "export %s=%s %s=%s\n"
+        .formatted(
+            PreemptionMonitor.QUERY_SCRIPT_VARIABLE,
+            ShellQuoting.quote(query),
+            PreemptionMonitor.WATCH_SCRIPT_VARIABLE,
+            ShellQuoting.quote(watch));
   }
 
   private String gangPreamble(GangSize gang, Resources resources) {
     String srunCommand =
         """
         exec %s --kill-on-bad-exit --export=ALL --nodes="$SLURM_JOB_NUM_NODES" --ntasks="$WORLD_SIZE" --ntasks-per-node=%d --cpus-per-task=%d \
-        bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID exec "$@"' flow-rank "$@"\
+        bash -c 'RANK=$SLURM_PROCID LOCAL_RANK=$SLURM_LOCALID GROUP_RANK=$SLURM_NODEID exec "$@"' flow-rank "$@"\
         """
             .formatted(
                 ShellQuoting.quote(programPath("srun")), gang.perNode(), resources.cpusOrOne());
     return """
         MASTER_ADDR=$(%s --noheader --all --nodes="$SLURMD_NODENAME" --format=%%o | grep -m1 .)
-        export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} WORLD_SIZE=$((SLURM_JOB_NUM_NODES * %d))
+        export MASTER_ADDR=${MASTER_ADDR:-$HOSTNAME} LOCAL_WORLD_SIZE=%d
+        export WORLD_SIZE=$((SLURM_JOB_NUM_NODES * LOCAL_WORLD_SIZE))
         export %s=%s
         """
         .formatted(
