@@ -8,7 +8,7 @@ import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.runtime.DispatcherLauncher;
 import dev.flow.internal.runtime.DispatcherSession;
 import dev.flow.internal.runtime.HostEnvironment;
-import dev.flow.internal.runtime.ResultFileRecovery;
+import dev.flow.internal.runtime.recovery.ResultFileRecovery;
 import dev.flow.internal.settings.AlertSettings;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.file.SettingsTomlWriter;

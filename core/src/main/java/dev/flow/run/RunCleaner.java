@@ -5,7 +5,7 @@ import dev.flow.internal.cache.ManifestLockWait;
 import dev.flow.internal.provenance.ExecutionArchive;
 import dev.flow.internal.provenance.ExecutionFinder;
 import dev.flow.internal.runtime.HostEnvironment;
-import dev.flow.internal.runtime.ManifestRebuilder;
+import dev.flow.internal.runtime.recovery.ManifestRebuilder;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.FileOperations;

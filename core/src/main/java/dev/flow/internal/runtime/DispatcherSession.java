@@ -12,6 +12,8 @@ import dev.flow.internal.files.DiskFileStamper;
 import dev.flow.internal.graph.TaskVariantFactory;
 import dev.flow.internal.model.DispatcherStartReason;
 import dev.flow.internal.protocol.Report;
+import dev.flow.internal.runtime.recovery.ResultFileRecovery;
+import dev.flow.internal.runtime.recovery.RunDirManifestSync;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
 import dev.flow.internal.store.db.RunDatabase;

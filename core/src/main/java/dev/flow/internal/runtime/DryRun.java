@@ -16,6 +16,7 @@ import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.protocol.Attempt;
+import dev.flow.internal.runtime.recovery.ResultFileImporter;
 import dev.flow.internal.settings.ExecutorKind;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.Manifest;

@@ -58,7 +58,7 @@ public record HostEnvironment(
         .toAbsolutePath();
   }
 
-  Manifest openManifest(Settings settings) {
+  public Manifest openManifest(Settings settings) {
     return Manifest.open(manifestPath(settings), settings.get(SettingKeys.SHARE_WITH_GROUP));
   }
 

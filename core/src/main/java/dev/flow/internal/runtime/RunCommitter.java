@@ -4,6 +4,7 @@ import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.runtime.recovery.RunDirManifestSync;
 import dev.flow.internal.settings.AlertSettings;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;

@@ -6,6 +6,8 @@ import dev.flow.internal.label.Labels;
 import dev.flow.internal.model.ChildRecord;
 import dev.flow.internal.model.EventData;
 import dev.flow.internal.model.TaskRecord;
+import dev.flow.internal.runtime.recovery.ResultFileRecovery;
+import dev.flow.internal.runtime.recovery.RunDirManifestSync;
 import dev.flow.internal.store.RunRecord;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.folder.RunFolder;

@@ -17,6 +17,7 @@ import dev.flow.internal.protocol.WorkerCommand;
 import dev.flow.internal.protocol.WorkerConfig;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.text.Warnings;
+import dev.flow.internal.worker.telemetry.TelemetryBuffer;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -149,7 +150,7 @@ public final class AttemptReporter {
   }
 
   /** Reports the attempt's emitted events, and writes them to the result file before returning. */
-  synchronized void reportEmissions(AttemptId id) {
+  public synchronized void reportEmissions(AttemptId id) {
     report(id, telemetryBufferOf(id).takeEmissions());
     writeBufferedReports();
   }

@@ -17,6 +17,8 @@ import dev.flow.internal.value.ValueReader;
 import dev.flow.internal.worker.children.CalleeResolver;
 import dev.flow.internal.worker.gang.GangLeader;
 import dev.flow.internal.worker.gang.RankPosition;
+import dev.flow.internal.worker.scratch.ScratchFolder;
+import dev.flow.internal.worker.scratch.ScratchRootFolder;
 import dev.flow.spi.Definition;
 import dev.flow.spi.Graph;
 import dev.flow.spi.Input;

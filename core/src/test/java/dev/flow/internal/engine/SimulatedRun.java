@@ -17,7 +17,7 @@ import dev.flow.internal.model.TaskRecord;
 import dev.flow.internal.protocol.Attempt;
 import dev.flow.internal.protocol.Reply;
 import dev.flow.internal.protocol.Report;
-import dev.flow.internal.runtime.ResultFileRecovery;
+import dev.flow.internal.runtime.recovery.ResultFileRecovery;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.software.SoftwareCheck;
 import dev.flow.internal.store.Plan;

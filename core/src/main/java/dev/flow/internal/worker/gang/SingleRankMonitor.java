@@ -7,7 +7,7 @@ import dev.flow.internal.protocol.AttemptFailures;
 import dev.flow.internal.protocol.Report;
 import dev.flow.internal.protocol.ReportCodec;
 import dev.flow.internal.store.FileOperations;
-import dev.flow.internal.worker.TelemetryBuffer;
+import dev.flow.internal.worker.telemetry.TelemetryBuffer;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;

@@ -1,4 +1,4 @@
-package dev.flow.internal.runtime;
+package dev.flow.internal.runtime.recovery;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
@@ -7,6 +7,7 @@ import dev.flow.internal.model.AttemptOutcome;
 import dev.flow.internal.model.IndexedResult;
 import dev.flow.internal.model.RunId;
 import dev.flow.internal.protocol.Report;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.RunListEntry;
@@ -43,7 +44,7 @@ import java.util.stream.Collectors;
  * <p>The run's database and result files are only read, so the run may still be in progress.
  * Importing twice changes nothing.
  */
-final class ResultFileImporter {
+public final class ResultFileImporter {
   private static final int RESULTS_PER_TRANSACTION = 5000;
 
   private final Manifest manifest;
@@ -51,14 +52,14 @@ final class ResultFileImporter {
   private final boolean isDryRun;
   private final List<IndexedResult> unwritten = new ArrayList<>();
 
-  ResultFileImporter(Manifest manifest, HostEnvironment host, boolean isDryRun) {
+  public ResultFileImporter(Manifest manifest, HostEnvironment host, boolean isDryRun) {
     this.manifest = manifest;
     this.host = host;
     this.isDryRun = isDryRun;
   }
 
   /** Returns the runs in a run directory whose result files may hold more than the manifest has. */
-  static List<RunFolder> findRunsToImport(Path runDir, Manifest manifest) {
+  public static List<RunFolder> findRunsToImport(Path runDir, Manifest manifest) {
     Map<RunId, RunImportProgressTable.ImportProgress> progressByRun =
         manifest.importProgress().progressIn(runDir);
     return RunFolder.in(runDir).stream()
@@ -78,7 +79,7 @@ final class ResultFileImporter {
    * Imports a run if it belongs to this manifest. A run that has ended and is not listed does not
    * belong: the manifest was deleted to empty the cache.
    */
-  void importIfInManifest(RunFolder folder, Path manifestFile) {
+  public void importIfInManifest(RunFolder folder, Path manifestFile) {
     try (RunReader reader = RunReader.open(folder)) {
       RunRecord run = reader.run();
       boolean hasEnded = run.state() != RunState.RUNNING;

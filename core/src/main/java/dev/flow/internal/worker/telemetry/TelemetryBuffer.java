@@ -1,10 +1,11 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.telemetry;
 
 import dev.flow.LogLevel;
 import dev.flow.Metric;
 import dev.flow.internal.model.TelemetrySnapshot;
 import dev.flow.internal.model.TelemetryUpdate;
 import dev.flow.internal.protocol.LogEntryFormat;
+import dev.flow.internal.worker.AttemptReporter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class TelemetryBuffer {
   static final int MAX_NAMES = 500;
   static final int MAX_EMISSIONS = 10_000;
-  static final Duration MIN_UPDATE_INTERVAL = Duration.ofMillis(250);
+  public static final Duration MIN_UPDATE_INTERVAL = Duration.ofMillis(250);
 
   private static final Duration MAX_UPDATE_INTERVAL = Duration.ofSeconds(10);
   private static final int UPDATE_INTERVAL_DIVISOR = 20;
@@ -120,14 +121,14 @@ public final class TelemetryBuffer {
   }
 
   /** Whether the next update is due. The interval between updates grows with the attempt's age. */
-  synchronized boolean isDue() {
+  public synchronized boolean isDue() {
     long now = System.nanoTime();
     return now - lastUpdateNanos
         >= Math.min((now - createdNanos) / UPDATE_INTERVAL_DIVISOR, MAX_UPDATE_INTERVAL.toNanos());
   }
 
   /** Takes the changes since the last update; empty if there are none. */
-  synchronized Optional<TelemetryUpdate> takeUpdate() {
+  public synchronized Optional<TelemetryUpdate> takeUpdate() {
     if (!changed) {
       return takeEmissions();
     }
@@ -144,7 +145,7 @@ public final class TelemetryBuffer {
   }
 
   /** Takes only the emitted events, which must not wait for the next update. */
-  synchronized Optional<TelemetryUpdate> takeEmissions() {
+  public synchronized Optional<TelemetryUpdate> takeEmissions() {
     return emissions.isEmpty() ? Optional.empty() : Optional.of(update(Optional.empty(), Map.of()));
   }
 

@@ -1,4 +1,4 @@
-package dev.flow.internal.runtime;
+package dev.flow.internal.runtime.recovery;
 
 import static java.util.Objects.requireNonNull;
 

@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.telemetry;
 
 import dev.flow.Metric;
 import dev.flow.internal.model.TelemetrySnapshot;

@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.scratch;
 
 import dev.flow.FlowException;
 import dev.flow.internal.process.ProcessId;
@@ -26,7 +26,7 @@ import java.util.regex.Pattern;
  * it, as {@code flow-scratch-HOST-PID-START-RANDOM}, and the next worker that needs a folder
  * removes those of dead processes.
  */
-final class ScratchRootFolder {
+public final class ScratchRootFolder {
   private static final String PREFIX = "flow-scratch-";
   private static final Pattern NAME = Pattern.compile(PREFIX + "(\\w+)-(\\d{1,18})-.*");
   private static final int HASH_LENGTH = 10;
@@ -34,7 +34,7 @@ final class ScratchRootFolder {
   private final Optional<String> setting;
   private boolean hasRemovedLeftovers;
 
-  ScratchRootFolder(Optional<String> setting) {
+  public ScratchRootFolder(Optional<String> setting) {
     this.setting = setting;
   }
 

@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.telemetry;
 
 import static java.util.Objects.requireNonNull;
 
@@ -11,6 +11,7 @@ import dev.flow.internal.protocol.LogEntryFormat;
 import dev.flow.internal.protocol.SecretValues;
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.text.JsonObjects;
+import dev.flow.internal.worker.WorkerContext;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * Validates a task's log entries, metrics, progress, assets, links and events, and records them.
  * Secrets are kept out of log entries, links and events.
  */
-final class TelemetryRecorder {
+public final class TelemetryRecorder {
   private static final int MAX_NAME_LENGTH = 200;
   private static final int MAX_URL_LENGTH = 4000;
   private static final int MAX_EVENT_LENGTH = 64 << 10;
@@ -37,22 +38,22 @@ final class TelemetryRecorder {
   private final TelemetryBuffer telemetryBuffer;
   private final SecretValues secrets;
 
-  TelemetryRecorder(Attempt attempt, WorkerContext workerContext) {
+  public TelemetryRecorder(Attempt attempt, WorkerContext workerContext) {
     this.attempt = attempt;
     this.workerContext = workerContext;
     this.telemetryBuffer = workerContext.reporter().telemetryBufferOf(attempt.id());
     this.secrets = SecretValues.of(attempt.resources());
   }
 
-  TelemetrySnapshot resultTelemetry() {
+  public TelemetrySnapshot resultTelemetry() {
     return telemetryBuffer.latest().withoutProgress();
   }
 
-  void log(LogLevel level, String message, Map<String, ?> fields) {
+  public void log(LogLevel level, String message, Map<String, ?> fields) {
     LogEntryFormat.write(requireNonNull(level), message, withRank(fields), secrets::mask);
   }
 
-  void metric(Metric metric, OptionalDouble x, double value) {
+  public void metric(Metric metric, OptionalDouble x, double value) {
     requireName(metric.name());
     metric.unit().ifPresent(TelemetryRecorder::requireName);
     metric.group().ifPresent(TelemetryRecorder::requireName);
@@ -63,7 +64,7 @@ final class TelemetryRecorder {
     telemetryBuffer.addReading(metric, x, value);
   }
 
-  void progress(long done, long total) {
+  public void progress(long done, long total) {
     if (done < 0 || total < 0) {
       throw new IllegalArgumentException(
           "progress cannot be %d of %d. Give numbers of at least 0.".formatted(done, total));
@@ -72,7 +73,7 @@ final class TelemetryRecorder {
     telemetryBuffer.setProgress(new TelemetrySnapshot.Progress(done, Math.max(done, total)));
   }
 
-  void asset(String name, Path file) {
+  public void asset(String name, Path file) {
     requireName(name);
     try {
       Path real = file.toRealPath();
@@ -90,7 +91,7 @@ final class TelemetryRecorder {
     }
   }
 
-  void link(String name, URI url) {
+  public void link(String name, URI url) {
     requireName(name);
     String text = url.toString();
     if (!text.matches("(?i)https?://.+") || text.length() > MAX_URL_LENGTH) {
@@ -108,7 +109,7 @@ final class TelemetryRecorder {
     }
   }
 
-  void emit(String name, Map<String, ?> data) {
+  public void emit(String name, Map<String, ?> data) {
     if (!EVENT_NAME.matcher(name).matches()) {
       throw new IllegalArgumentException(
           "an event's name has up to 100 letters, digits, dots, - and _, such as checkpoint.saved.");

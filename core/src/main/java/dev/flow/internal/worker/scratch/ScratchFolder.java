@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.scratch;
 
 import dev.flow.FlowException;
 import dev.flow.internal.store.FileOperations;
@@ -10,16 +10,16 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The folder of one attempt's {@code ctx.scratchDir()}, which is made on first use. */
-final class ScratchFolder {
+public final class ScratchFolder {
   private final ScratchRootFolder area;
   private @Nullable Path path;
   private boolean hasAttemptEnded;
 
-  ScratchFolder(ScratchRootFolder area) {
+  public ScratchFolder(ScratchRootFolder area) {
     this.area = area;
   }
 
-  synchronized Path getOrCreate() {
+  public synchronized Path getOrCreate() {
     if (hasAttemptEnded) {
       throw new FlowException("ctx.scratchDir() was called after its attempt had ended.");
     }
@@ -29,12 +29,12 @@ final class ScratchFolder {
     return path;
   }
 
-  synchronized Optional<Path> ifCreated() {
+  public synchronized Optional<Path> ifCreated() {
     return Optional.ofNullable(path);
   }
 
   /** Throws if one of the result's files is about to be removed with this folder. */
-  void requireNoFileInside(Value result) {
+  public void requireNoFileInside(Value result) {
     Optional<Path> folder = ifCreated();
     if (folder.isPresent()) {
       for (FileRef file : ValueTransforms.files(result)) {
@@ -50,7 +50,7 @@ final class ScratchFolder {
   }
 
   /** Removes the folder. If another thread is doing so, waits until it has finished. */
-  synchronized void remove() {
+  public synchronized void remove() {
     hasAttemptEnded = true;
     if (path != null) {
       ScratchRemoval.remove(path);

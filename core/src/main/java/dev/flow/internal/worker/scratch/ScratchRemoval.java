@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.scratch;
 
 import dev.flow.internal.store.FileOperations;
 import dev.flow.internal.text.Warnings;

@@ -1,8 +1,9 @@
-package dev.flow.internal.runtime;
+package dev.flow.internal.runtime.recovery;
 
 import dev.flow.internal.cache.ManifestCache;
 import dev.flow.internal.cache.OverwrittenResults;
 import dev.flow.internal.model.DispatcherStartReason;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.store.Plan;
 import dev.flow.internal.store.db.RunDatabase;
 import dev.flow.internal.store.db.RunImportProgressTable;
@@ -16,7 +17,7 @@ import java.util.function.BooleanSupplier;
  * Keeps the manifest up to date with the runs in a run directory, on behalf of the dispatcher of
  * one of them.
  */
-final class RunDirManifestSync {
+public final class RunDirManifestSync {
   private final RunFolder folder;
   private final Plan plan;
   private final HostEnvironment host;
@@ -29,11 +30,12 @@ final class RunDirManifestSync {
    *     manifest
    * @param mayHaveWritten whether any call may have written outside its work folders
    */
-  record ImportHints(boolean hasPublishedAll, boolean mayHaveWritten) {
-    static final ImportHints NONE = new ImportHints(false, true);
+  public record ImportHints(boolean hasPublishedAll, boolean mayHaveWritten) {
+    public static final ImportHints NONE = new ImportHints(false, true);
   }
 
-  RunDirManifestSync(RunFolder folder, Plan plan, HostEnvironment host, ManifestCache manifest) {
+  public RunDirManifestSync(
+      RunFolder folder, Plan plan, HostEnvironment host, ManifestCache manifest) {
     this.folder = folder;
     this.plan = plan;
     this.host = host;
@@ -44,7 +46,7 @@ final class RunDirManifestSync {
    * Imports the result files that dead dispatchers left, including this run's own, and works out
    * which results have been overwritten. Call before the first cache lookup.
    */
-  OverwrittenResults open(DispatcherStartReason start, BooleanSupplier stopWaiting) {
+  public OverwrittenResults open(DispatcherStartReason start, BooleanSupplier stopWaiting) {
     if (start.kind() == DispatcherStartReason.Kind.RETRY) {
       manifest.write(
           open -> {
@@ -82,7 +84,7 @@ final class RunDirManifestSync {
   }
 
   /** Records the files that the run's calls have written so far, before later tasks change them. */
-  void recordWrites(RunDatabase database) {
+  public void recordWrites(RunDatabase database) {
     RunDirWriteRecorder recorder =
         new RunDirWriteRecorder(folder, plan, host.stampRules(plan, folder), database.reader());
     ResultFileRecovery.read(folder, (report, isLocal) -> recorder.accept(report));
@@ -93,7 +95,7 @@ final class RunDirManifestSync {
    * Saves the run's remaining results and writes to the manifest when the dispatcher exits. Warns
    * if another run's writes conflict with this run's.
    */
-  void close(
+  public void close(
       RunDatabase database, boolean hasEnded, ImportHints hints, BooleanSupplier stopWaiting) {
     if (hints.hasPublishedAll() && !hints.mayHaveWritten() && !manifest.hasDroppedResults()) {
       RunImportProgressTable.ImportProgress progress =

@@ -1,4 +1,4 @@
-package dev.flow.internal.runtime;
+package dev.flow.internal.runtime.recovery;
 
 import dev.flow.Cause;
 import dev.flow.internal.engine.ReportRecorder;
@@ -59,7 +59,7 @@ public final class ResultFileRecovery {
    * Replays the reports to a dispatcher that is taking over. A failure on a cluster is skipped and
    * left to its executor, which can ask the scheduler for the cause.
    */
-  static void replay(RunFolder folder, TakeoverReportSorter takeover) {
+  public static void replay(RunFolder folder, TakeoverReportSorter takeover) {
     read(
         folder,
         (report, isLocal) -> {
@@ -75,7 +75,7 @@ public final class ResultFileRecovery {
    * Visits every report, with whether a local worker wrote it. An attempt that a local worker left
    * unfinished is reported as lost.
    */
-  static void read(RunFolder folder, BiConsumer<Report, Boolean> visitor) {
+  public static void read(RunFolder folder, BiConsumer<Report, Boolean> visitor) {
     for (Path file : FileOperations.list(folder.results())) {
       boolean isLocal = FileOperations.name(file).startsWith(LocalExecutor.ALLOCATION_PREFIX);
       Set<AttemptId> open = new HashSet<>();

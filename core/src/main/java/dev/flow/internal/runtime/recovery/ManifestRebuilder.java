@@ -1,8 +1,9 @@
-package dev.flow.internal.runtime;
+package dev.flow.internal.runtime.recovery;
 
 import dev.flow.FlowException;
 import dev.flow.RunState;
 import dev.flow.internal.model.IndexedResult;
+import dev.flow.internal.runtime.HostEnvironment;
 import dev.flow.internal.settings.SettingKeys;
 import dev.flow.internal.settings.Settings;
 import dev.flow.internal.store.FileOperations;

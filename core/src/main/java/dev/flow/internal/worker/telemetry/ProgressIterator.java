@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.telemetry;
 
 import dev.flow.Context;
 import java.util.Collection;
@@ -8,13 +8,13 @@ import java.util.Iterator;
  * Iterates over a collection and reports progress. An element counts as done when the loop asks
  * whether there is another.
  */
-final class ProgressIterator<T> implements Iterator<T> {
+public final class ProgressIterator<T> implements Iterator<T> {
   private final Iterator<T> elements;
   private final long total;
   private final Context context;
   private long taken;
 
-  ProgressIterator(Collection<T> all, Context context) {
+  public ProgressIterator(Collection<T> all, Context context) {
     this.elements = all.iterator();
     this.total = all.size();
     this.context = context;

@@ -1,4 +1,4 @@
-package dev.flow.internal.worker;
+package dev.flow.internal.worker.telemetry;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
