@@ -26,7 +26,7 @@ class ArchitectureTest {
           "dev.flow.internal.provenance",
           "dev.flow.internal.submit",
           "dev.flow.internal.dispatch",
-          "dev.flow.internal.runtime",
+          "dev.flow.internal.runtime..",
           "dev.flow.internal.engine..",
           "dev.flow.internal.alert",
           "dev.flow.internal.executor..",

@@ -53,6 +53,31 @@ class DispatchModesIT extends SlurmContract {
   }
 
   @Test
+  void parallelHoldsAcrossATakeover() {
+    project.workflow(
+        """
+        @Array(parallel = 1, batch = 1) void each(@Each int n) throws Exception {
+          Files.createFile(Path.of("running"));
+          Probe.ran(n);
+          Files.delete(Path.of("running"));
+        }
+        """);
+    List.of(1, 2, 3).forEach(n -> project.write("hold-" + n, ""));
+    project.flow("submit", "--n", "1,2,3", "--set", "dispatch.takeover=4s").expect(0);
+    Project.eventually()
+        .until(
+            () ->
+                !project.lines("executed").isEmpty() && SlurmSandbox.liveJobs(project).size() == 4);
+
+    project.processes("DispatcherMain").forEach(ProcessHandle::destroyForcibly);
+    awaitDispatchers(2);
+    releaseHeldCalls();
+
+    project.flow("status", "last", "--wait").expect(0);
+    assertThat(project.takeExecuted()).containsExactlyInAnyOrder("1", "2", "3");
+  }
+
+  @Test
   void resultsThatADispatcherCouldNotPublishReachTheManifestAfterATakeover() throws SQLException {
     startHeldSum(NO_LOST_RETRIES, "dispatch.takeover=4s");
     try (ManifestLock lock = new ManifestLock(project, false)) {

@@ -49,6 +49,23 @@ class SlurmTerminationIT extends SlurmContract {
   }
 
   @Test
+  void aRunningJobThatAnAdministratorPutsOnHoldIsReplaced() {
+    project.workflow("@Job void job() { Probe.ran(\"job\"); }");
+    project.write("hold-job", "");
+    project.submit().expect(0);
+    project.awaitExecuted("job");
+    String id = SlurmSandbox.runningIds(project).get(0);
+
+    project.run("scontrol", "update", "JobId=" + id, "Requeue=1").expect(0);
+    project.run("scontrol", "requeuehold", id).expect(0);
+
+    Project.eventually().until(() -> project.lines("executed").size() == 2);
+    project.delete("hold-job");
+    project.flow("status", "last", "--wait").expect(0);
+    assertThat(SlurmSandbox.liveJobs(project)).isEmpty();
+  }
+
+  @Test
   void preemptionCostsNoRetryAndTheLastAttemptIsNotInterruptible() {
     project.workflow(
         """

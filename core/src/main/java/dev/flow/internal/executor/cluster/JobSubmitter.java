@@ -16,7 +16,6 @@ import java.util.List;
  * scheduler's answers.
  */
 final class JobSubmitter {
-
   private final int epoch;
   private final Scheduler scheduler;
   private final ResourceQueues resourceQueues;

@@ -304,6 +304,21 @@ class ClusterExecutorTest {
   }
 
   @Test
+  void inAPoolTheCallsOfAnEarlierDispatcherCountTowardsParallel() {
+    useTask(Map.of("pool", "warm", "parallel", "1"));
+    cluster.submit(0, 1);
+    String worker = cluster.startWorker();
+
+    cluster.retry();
+    cluster.submit(0, 1);
+    assertThat(cluster.offeredBatchCount()).isZero();
+
+    cluster.succeed(worker, 0);
+    cluster.step();
+    assertThat(cluster.offeredBatchCount()).isOne();
+  }
+
+  @Test
   void anIdlePoolWorkerIsAskedToExitAndCancelledOnlyIfItDoesNot() {
     useTask(Map.of("pool", "warm"));
     cluster.submit(0);

@@ -65,6 +65,7 @@ final class SteppedCluster {
   private final Plan plan;
   private Instant now = Instant.parse("2026-01-01T00:00:00Z");
   private int epoch = 1;
+  private int planEpoch = 1;
 
   /** Creates an executor for a run whose only task has these options. */
   SteppedCluster(Path runDir, Map<String, String> options) {
@@ -142,6 +143,20 @@ final class SteppedCluster {
     epoch++;
     reports.clear();
     executor = newExecutor(DispatcherStartReason.Kind.TAKEOVER);
+  }
+
+  /** Replaces the executor, as when its dispatcher has died and the user retries the run. */
+  void retry() {
+    planEpoch = ++epoch;
+    reports.clear();
+    executor = newExecutor(DispatcherStartReason.Kind.RETRY);
+  }
+
+  /** Counts the batches that workers could claim, in all work queues. */
+  long offeredBatchCount() {
+    return FileOperations.list(folder.workQueues()).stream()
+        .mapToLong(queue -> new FileWorkQueue(queue).offeredBatches().size())
+        .sum();
   }
 
   /** Starts the oldest allocation in the queue, whose worker claims a batch and starts a call. */
@@ -231,7 +246,12 @@ final class SteppedCluster {
             Optional.empty());
     return new ClusterExecutor(
         new ExecutorContext(
-            plan, epoch, new DispatcherStartReason(kind, 1), config, Map.of(), reports::addAll),
+            plan,
+            epoch,
+            new DispatcherStartReason(kind, planEpoch),
+            config,
+            Map.of(),
+            reports::addAll),
         scheduler,
         () -> now);
   }
