@@ -20,9 +20,9 @@ final class SlurmPendingReasons {
           String.join(
               "|",
               // Held
-              "JobHeld.*|JobHoldMaxRequeue|.*(requeued|failed).held.*|DependencyNeverSatisfied",
+              "JobHeld.*|JobHoldMaxRequeue|.*held.*|DependencyNeverSatisfied",
               // Not allowed
-              "Invalid.*|(QOS|Account)NotAllowed|.*not.permitted.*|Reservation(Deleted|Invalid)",
+              "Invalid.*|(QOS|Account)NotAllowed|.*not.permitted.*|Reservation.*([Dd]eleted|Invalid)",
               // Too large or too small by itself
               "Partition(TimeLimit|NodeLimit|Config)|BadConstraints|MaxMemPerLimit|DeadLine",
               "(QOS|Assoc)Max\\w+Per(Job|JobLimit|Node)|QOSMin\\w+",

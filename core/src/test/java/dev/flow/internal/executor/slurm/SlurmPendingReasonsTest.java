@@ -27,6 +27,7 @@ class SlurmPendingReasonsTest {
         "JobHoldMaxRequeue",
         "JobHeldAdmin",
         "launch failed requeued held",
+        "job requeued in held state",
         "InvalidQOS",
         "ReservationDeleted",
         "PartitionConfig",
