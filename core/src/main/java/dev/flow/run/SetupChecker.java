@@ -160,7 +160,7 @@ final class SetupChecker {
     String subject = "run directory";
     try {
       Files.createDirectories(scratch);
-      long freeBytes = Files.getFileStore(scratch).getUsableSpace();
+      long freeBytes = scratch.toFile().getUsableSpace();
       return FileLockCheck.findProblem(scratch, SettingKeys.RUN_DIR.name())
           .map(
               lockProblem ->

@@ -88,7 +88,11 @@ final class ExitDiagnosis {
         polledStatus.or(() -> queryAccountingIfDue(accountingQuery, now));
     Optional<AttemptOutcome.Failed> reportedExit =
         evidence.unreportedFailure().filter(failure -> failure.cause() == Cause.EXIT);
-    return failureFromScheduler(knownStatus)
+    // A worker that saw its grace time knows more than that the job was pre-empted.
+    return evidence
+        .unreportedFailure()
+        .filter(failure -> failure.cause() == Cause.PREEMPTED)
+        .or(() -> failureFromScheduler(knownStatus))
         .or(() -> evidence.unreportedFailure().filter(failure -> reportedExit.isEmpty()))
         .or(
             () ->
